@@ -9,6 +9,7 @@ import dataclasses
 import inspect
 import json
 import pickle
+import re
 import sys
 import warnings
 from collections.abc import Mapping
@@ -23,6 +24,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 import poissonbook as pb
+from poissonbook.plots._checker import precision, unseal
 from project import write_small_book
 
 REQUIRED = "required"
@@ -77,6 +79,14 @@ def attributes(kind):
     return [name for name in names if not name.startswith("_")]
 
 
+def attribute(thing, name):
+    """A property may refuse, as the stationary rate does when the baseline varies."""
+    try:
+        return getattr(thing, name)
+    except ValueError:
+        return "refused"
+
+
 def interface():
     """The default of every argument, and the fields of every class, by public name."""
     found = {}
@@ -104,7 +114,7 @@ def plain(value):
     """A value as JSON holds it. A long array leaves its shape, its size in sum, and six entries."""
     if type(value).__module__.startswith("poissonbook") and not isinstance(value, Mapping):
         names = (name for name in attributes(type(value)) if name not in UNCOMPARED)
-        return {name: plain(getattr(value, name)) for name in names}
+        return {name: plain(attribute(value, name)) for name in names}
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -141,9 +151,20 @@ def write_book(path, checkout):
         archive.writestr("book/page.md", PAGE)
         chapters = "chapters:\n  - file: book/page\n  - file: book/library\n"
         archive.writestr("_toc.yml", f"format: jb-book\nroot: book/small\n{chapters}")
-        parts = "_config.yml book/_ext/*.py book/_static/**/* book/references.bib book/library.md"
+        parts = "_config.yml book/_ext/**/* book/_static/**/* book/references.bib"
         for file in sorted(file for part in parts.split() for file in checkout.glob(part)):
-            archive.write(file, file.relative_to(checkout))
+            if file.is_file() and "__pycache__" not in file.parts:
+                archive.write(file, file.relative_to(checkout))
+        reference = (checkout / "book/library.md").read_text(encoding="utf-8")
+        directives = re.findall(r"^```\{eval-rst\}.*?^```$", reference, re.DOTALL | re.MULTILINE)
+        archive.writestr("book/library.md", "\n\n".join(["# Library reference", *directives]))
+
+
+def sealed_keys(checkout):
+    """Each key in the release's chapters, with the answer and the precision that it holds."""
+    text = "".join(p.read_text(encoding="utf-8") for p in sorted(checkout.glob("book/*.ipynb")))
+    keys = re.findall(r'"([0-9a-f]{36})\\"', text)
+    return {key: {"answer": unseal(key)[0], "asks": precision(key)} for key in keys}
 
 
 def record(folder):
@@ -155,7 +176,9 @@ def record(folder):
         used = {name: exercise(program, name, thing) for name, thing in things.items()}
         write_json(folder / "objects.json", used)
         write_json(folder / "calls.json", plain(program.calls()))
-    write_book(folder / "book.zip", Path(pb.__file__).parents[2])
+    checkout = Path(pb.__file__).parents[2]
+    write_book(folder / "book.zip", checkout)
+    write_json(folder / "keys.json", sealed_keys(checkout))
 
 
 if __name__ == "__main__":

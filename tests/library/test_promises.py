@@ -7,8 +7,9 @@ from zipfile import ZipFile
 
 import pytest
 
+from poissonbook.plots._checker import judge, precision
 from project import RELEASES
-from release_records import REQUIRED, attributes, exercise, interface, plain, running
+from release_records import REQUIRED, attribute, attributes, exercise, interface, plain, running
 
 
 def recorded(folder, name):
@@ -91,11 +92,24 @@ def test_pickles_print_and_can_be_saved_again(release):
         for name, thing in unpickled(release).items():
             again = pickle.loads(pickle.dumps(thing))
             assert repr(again) == repr(thing), name
-            assert all(hasattr(again, field) for field in attributes(type(thing))), name
+            for field in attributes(type(thing)):
+                attribute(again, field)  # An AttributeError if the pickle has lost it.
+
+
+def test_sealed_keys_hold_the_same_answers():
+    keys = {}
+    for release in RELEASES[1:]:  # The first had no answer boxes.
+        keys |= recorded(release, "keys")
+    assert len(keys) > 100
+    for key, held in keys.items():
+        assert precision(key) == held["asks"]
+        assert judge(repr(held["answer"]), key) == "Correct."
+        assert judge(repr(3 * abs(held["answer"]) + 1), key) != "Correct."
 
 
 def test_pickled_data_and_models_equal_new_ones(release):
     exact = ("events.marked", "dated", "region", "rate", "model", "hawkes", "cluster.", "field")
+    exact += ("etas.", "trended")
     with running(release) as program:
         old, new = unpickled(release), program.make()
     for name in filter(lambda name: name.startswith(exact), old):
