@@ -1,6 +1,6 @@
 """Maximum likelihood for Hawkes processes and their networks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from functools import partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._data.events import Trials, as_trials, require_events
+from .._data.events import Events, Trials, as_trials, require_events
 from .._data.printing import warn
 from .._data.validate import Floats, positive
 from .._inference.entry import with_doubts
@@ -22,7 +22,6 @@ from .tau_search import best_tau, ridge
 from .varying import VaryingProfile
 
 MAX_SOURCES = 200
-_UNSTABLE = "The fitted process is unstable"
 
 
 @with_doubts
@@ -75,8 +74,11 @@ def fit_hawkes(
     (6,)
     """
     tau = None if tau is None else positive("tau", tau)
-    steady = isinstance(baseline, str) and baseline == "constant" and edges is start is None
-    family = None if steady else (baseline, *deepcopy((edges, start)))
+    constant = isinstance(baseline, str) and baseline == "constant"
+    if constant and edges is None and start is None:
+        family = None
+    else:
+        family = (baseline, deepcopy(edges), deepcopy(start))  # The fit keeps them, to refit.
     return _announced(_fit(events, tau, network=False, family=family))
 
 
@@ -111,28 +113,22 @@ def fit_hawkes_network(events: Trials, *, tau: ArrayLike | None = None) -> Fit:
 @np.errstate(over="ignore")  # An Omori scale that the data do not fix can have a variance of 1e400.
 def _fit(events: Trials, tau: Any, *, network: bool, family: Any = None) -> Fit:
     """`family` is None for a constant baseline, and otherwise (baseline, edges, start)."""
-    trials = as_trials(events)
-    if network and (size := require_sources(trials)) > MAX_SOURCES:
-        raise ValueError(
-            f"events has {size:,} sources, over the limit of {MAX_SOURCES}; number the sources "
-            "0, 1, 2, ... with none left out, or merge some"
-        )
-    require_events(trials, 3, "a Hawkes fit")
-    name = "Hawkes network" if network else "Hawkes process"
-    if family:
-        plain = estimate_rate(trials, family[0], family[1], family[2], argument="baseline")
-        name += f", {plain.name.replace('rate', 'baseline')}"
-        profile: Profile = VaryingProfile(trials, plain)
-    else:
-        profile = Profile(Pooled(trials, by_source=network))
-    free, rival = tau is None, "the baseline alone" if family else "a constant rate"
-    tau, notes = best_tau(profile, rival) if free else (tau, [])
-    if isinstance(profile, VaryingProfile) and profile.polish(tau) and free:
-        tau, notes = best_tau(profile, rival)
+    name, profile = _profile(as_trials(events), network, family)
+    refit = partial(_fit, tau=tau, network=network, family=family)
+    tau_is_free = tau is None
+    notes: list[str] = []
+    if tau_is_free:
+        tau, notes = _search(profile)
+    elif isinstance(profile, VaryingProfile):
+        profile.polish(tau)
     peak = profile(tau)
     blocks = peak.covariances()
+
     # What is unknown about log tau passes to each other estimate along the ridge of the profile.
-    spread, drift = ridge(profile, tau, peak) if free else (0.0, np.zeros(peak.estimates.shape))
+    if tau_is_free:
+        spread, drift = ridge(profile, tau, peak)
+    else:
+        spread, drift = 0.0, np.zeros(peak.estimates.shape)
     errors = np.sqrt(blocks.diagonal(axis1=1, axis2=2) + drift**2)
     if np.isnan(spread) and not notes:
         notes.append("The likelihood has no peak in tau, so tau is not identified.")
@@ -141,44 +137,86 @@ def _fit(events: Trials, tau: Any, *, network: bool, family: Any = None) -> Fit:
         model: Any = HawkesNetwork(peak.estimates[:, 0], peak.estimates[:, 1:].T, tau)
         params = {"baseline": model.baseline, "weights": model.weights}
         stderr = {"baseline": errors[:, 0], "weights": errors[:, 1:].T}
-        growth, measure = model.spectral_radius, "spectral radius"
         if silent := np.flatnonzero(profile.data.counts == 0).tolist():
             notes.append(f"Sources {silent} are silent, so the weights out of them are unknown.")
     else:
         model = Hawkes(profile.rate(peak.estimates[0]), peak.estimates[0, -1], tau)
-        params, stderr = (profile.named(row) for row in (peak.estimates[0], errors[0]))
-        growth, measure = model.weight, "weight"
-    if free:
-        params["tau"], stderr["tau"] = tau, tau * spread
-    if (peak.estimates == 0).any():
-        notes.append("An estimate of 0 is on the boundary, and has no standard error.")
-    if not np.isfinite(errors[peak.estimates != 0]).all():
-        notes.append(
-            "Some causes cannot be told apart, so they have no standard errors."
-            if not family
-            else "An estimate at a bound, at a jump or along a ridge has no standard error."
-        )
-    if growth >= 1:
-        notes.append(
-            f"{_UNSTABLE}: its {measure} is {growth:.3g}. A rising baseline can look like this."
-        )
+        params = profile.named(peak.estimates[0])
+        stderr = profile.named(errors[0])
+    if tau_is_free:
+        params["tau"] = tau
+        stderr["tau"] = tau * spread
+    notes += _notes_on_errors(peak.estimates, errors, varying=family is not None)
+    notes += _notes_on_stability(model)
+    own_function = family is not None and callable(family[0])
     return Fit(
-        name=name if free else f"{name}, tau fixed",
+        name=name if tau_is_free else f"{name}, tau fixed",
         model=model,
         params=params,
         stderr=stderr,
-        covariance=_covariance(blocks, drift, [tau * spread] if free else []),
+        covariance=_covariance(blocks, drift, [tau * spread] if tau_is_free else []),
         log_likelihood=peak.log_likelihood,
         converged=peak.converged,
         notes=tuple(notes),
-        refit=partial(_fit, tau=None if free else tau, network=network, family=family),
-        positive=("weight", "tau") if family and callable(family[0]) else POSITIVE,
+        refit=refit,
+        positive=("weight", "tau") if own_function else POSITIVE,
     )
+
+
+def _profile(trials: list[Events], network: bool, family: Any) -> tuple[str, Profile]:
+    """The name of the model, and its greatest likelihood as a function of tau."""
+    size = require_sources(trials) if network else 1
+    if size > MAX_SOURCES:
+        raise ValueError(
+            f"events has {size:,} sources, over the limit of {MAX_SOURCES}; number the sources "
+            "0, 1, 2, ... with none left out, or merge some"
+        )
+    require_events(trials, 3, "a Hawkes fit")
+    name = "Hawkes network" if network else "Hawkes process"
+    if family is None:
+        return name, Profile(Pooled(trials, by_source=network))
+    baseline, edges, start = family
+    plain = estimate_rate(trials, baseline, edges, start, argument="baseline")
+    return f"{name}, {plain.name.replace('rate', 'baseline')}", VaryingProfile(trials, plain)
+
+
+def _search(profile: Profile) -> tuple[float, list[str]]:
+    """The best tau, and notes on it. It is sought again if a better baseline turns up there."""
+    if not isinstance(profile, VaryingProfile):
+        return best_tau(profile, "a constant rate")
+    tau, notes = best_tau(profile, "the baseline alone")
+    if profile.polish(tau):
+        return best_tau(profile, "the baseline alone")
+    return tau, notes
+
+
+def _notes_on_errors(estimates: Floats, errors: Floats, *, varying: bool) -> Iterator[str]:
+    if (estimates == 0).any():
+        yield "An estimate of 0 is on the boundary, and has no standard error."
+    if np.isfinite(errors[estimates != 0]).all():
+        return
+    if varying:
+        yield "An estimate at a bound, at a jump or along a ridge has no standard error."
+    else:
+        yield "Some causes cannot be told apart, so they have no standard errors."
+
+
+def _notes_on_stability(model: Hawkes | HawkesNetwork) -> Iterator[str]:
+    if isinstance(model, HawkesNetwork):
+        measure, growth = "spectral radius", model.spectral_radius
+    else:
+        measure, growth = "weight", model.weight
+    if growth >= 1:
+        yield (
+            f"The fitted process is unstable: its {measure} is {growth:.3g}. "
+            "A rising baseline can look like this."
+        )
 
 
 def _covariance(blocks: Floats, drift: Floats, tau_error: list[float]) -> Floats | None:
     """Of the baselines, the weights row by row, then tau. Only tau links different targets."""
-    along, size = np.append(drift.T, tau_error), len(blocks)
+    along = np.append(drift.T, tau_error)
+    size = len(blocks)
     if along.size > MAX_COVARIANCE:
         return None
     covariance = np.outer(along, along)
@@ -189,7 +227,8 @@ def _covariance(blocks: Floats, drift: Floats, tau_error: list[float]) -> Floats
 
 def _announced(fit: Fit) -> Fit:
     """Warn of a doubtful fit. Refits skip this, since a bootstrap makes hundreds of them."""
-    doubts = [note for note in fit.notes if note.startswith(_UNSTABLE)]
-    for doubt in doubts + ["the fit did not converge"] * (not fit.converged):
-        warn(doubt)
+    for note in _notes_on_stability(fit.model):
+        warn(note)
+    if not fit.converged:
+        warn("the fit did not converge")
     return fit

@@ -70,7 +70,9 @@ class HawkesSampling(ABC):
         max_events : float
             A larger sample is an error.
         """
-        window, rng, limit = interval(window), generator(rng), positive("max_events", max_events)
+        window = interval(window)
+        rng = generator(rng)
+        limit = positive("max_events", max_events)
         past = self._past(window[0], history, delays)
         one_of("method", method, "branching", "thinning")
         if method == "branching":
@@ -79,11 +81,14 @@ class HawkesSampling(ABC):
             raise ValueError("delays needs method='branching': thinning is for exponential delays")
         else:
             broods = self._by_thinning(window, past, rng, limit)
-        times, sizes = np.concatenate(broods), list(map(len, broods))
+        times = np.concatenate(broods)
+        sizes = [brood.size for brood in broods]
         del broods  # Their memory serves for the sort.
         if not self._labelled:
             return unchecked_events(sort_times(times, window), window)
-        return self._record(*deal(times, sizes, window, per_slot=2), window)[0]
+        times, brood = deal(times, sizes, window, per_slot=2)
+        events, _ = self._record(times, brood, window)
+        return events
 
     def sample_tree(
         self,
@@ -104,8 +109,11 @@ class HawkesSampling(ABC):
             For each event, the position of its parent in `events`. It is -1 for an immigrant,
             and -2 for the child of an event in `history`.
         """
-        window, rng, limit = interval(window), generator(rng), positive("max_events", max_events)
-        past, tree = self._past(window[0], history, delays), list[Any]()
+        window = interval(window)
+        rng = generator(rng)
+        limit = positive("max_events", max_events)
+        past = self._past(window[0], history, delays)
+        tree: list[Any] = []
         broods = self._by_branching(window, past, rng, limit, delays, tree)
         brood = np.repeat(np.arange(len(broods)), list(map(len, broods)))
         events, order = self._record(np.concatenate(broods), brood, window)
@@ -138,7 +146,8 @@ class HawkesSampling(ABC):
 
         If there is a `tree`, add to it the position of each event's parent among the broods.
         """
-        (baseline, weights, taus), (start, end) = self._matrices(), window
+        baseline, weights, taus = self._matrices()
+        start, end = window
         # A delay longer than the whole span would be wasted, as nearly all would with a long tau.
         span = end - min([start, *(times[0] for times in past if times.size)])
         reach = -np.expm1(-span / taus) if delays is None else np.ones(taus.shape)
@@ -147,7 +156,8 @@ class HawkesSampling(ABC):
             # The n events of a source have Poisson(n w) children, each with a uniform parent.
             means = weights * reach * [[times.size] for times in elders]
             require_within_limit(means.sum(), limit)
-            counts, born = rng.poisson(snap(means)), [list[Floats]() for _ in elders]
+            counts = rng.poisson(snap(means))
+            born: list[list[Floats]] = [[] for _ in elders]
             for r, s in zip(*np.nonzero(counts.T), strict=True):
                 picks = rng.integers(elders[s].size, size=counts[s, r])
                 if delays is None:
@@ -164,17 +174,23 @@ class HawkesSampling(ABC):
 
         require_within_limit(sum(baseline.tolist()) * (end - start), limit)
         generation = children(past)
-        for r, rate in enumerate([self.baseline] if callable(self.baseline) else baseline):
+        rates = [self.baseline] if callable(self.baseline) else baseline
+        for r, rate in enumerate(rates):
             times = sample_top_down(rate, window, rng=rng, max_events=limit).times
             if tree is not None:
                 tree.append(np.repeat([FROM_HISTORY, IMMIGRANT], [generation[r].size, times.size]))
             generation[r] = np.append(generation[r], times)
 
-        broods, total = generation.copy(), 0
-        while any(map(len, generation)):
-            *firsts, total = np.cumsum([total, *map(len, generation)])
+        broods = generation.copy()
+        total = 0
+        while any(brood.size for brood in generation):
+            firsts = []  # Where each brood of this generation starts, among all the events.
+            for brood in generation:
+                firsts.append(total)
+                total += brood.size
             require_within_limit(total, limit)
-            broods += (generation := children(generation, firsts))
+            generation = children(generation, firsts)
+            broods += generation
         return broods
 
     def _by_thinning(self, window: Interval, past: Broods, rng: Generator, limit: float) -> Broods:
@@ -182,7 +198,8 @@ class HawkesSampling(ABC):
 
         A baseline that varies has no such bound, so its immigrants are drawn first and wait.
         """
-        (baseline, weights, taus), (start, end) = self._matrices(), window
+        baseline, weights, taus = self._matrices()
+        start, end = window
         jumps = weights / taus
         pairs = zip(past, taus[..., None], strict=True)
         excited = jumps * [np.exp((times - start) / row).sum(axis=1) for times, row in pairs]
@@ -190,23 +207,31 @@ class HawkesSampling(ABC):
         arrivals = np.empty(0)
         if callable(self.baseline):
             arrivals = sample_top_down(self.baseline, window, rng=rng, max_events=limit).times
-        elapsed, count, due = 0.0, 0, (arrivals[::-1] - start).tolist()
-        while (bound := baseline.sum() + excited.sum()) > 0 or due:
-            wait = rng.exponential(1 / bound) if bound else np.inf
-            if arrives := bool(due) and elapsed + wait >= due[-1]:
+        due = (arrivals[::-1] - start).tolist()  # The next immigrant is at the end.
+        elapsed = 0.0
+        count = 0
+        while True:
+            bound = baseline.sum() + excited.sum()
+            wait = rng.exponential(1 / bound) if bound > 0 else np.inf
+            arrives = bool(due) and elapsed + wait >= due[-1]
+            if arrives:
                 wait = due.pop() - elapsed
-            if (elapsed := elapsed + wait) > end - start:
+            elapsed += wait
+            if elapsed > end - start:
                 break
             excited *= np.exp(-wait / taus)
             # One dart both thins the candidate and picks its source.
-            source = (baseline + excited.sum(axis=0)).cumsum().searchsorted(bound * rng.random())
+            intensities = baseline + excited.sum(axis=0)
+            source = intensities.cumsum().searchsorted(bound * rng.random())
             if arrives:
                 source = 0
             elif source == baseline.size:
                 continue
             excited[source] += jumps[source]
-            drawn[source].append(now := min(start + elapsed, end))
-            require_within_limit(count := count + 1, limit)
+            now = min(start + elapsed, end)
+            drawn[source].append(now)
+            count += 1
+            require_within_limit(count, limit)
             if count == _PATIENCE:
                 # This loop would take minutes to reach the limit. Branching gets there in a second.
                 so_far = [np.r_[old, new] for old, new in zip(past, drawn, strict=True)]
@@ -223,7 +248,9 @@ class HawkesSampling(ABC):
 
 def _exponentials(tau: float, reach: float, n: int, rng: Generator) -> Floats:
     """Draw from the exponential law with mean `tau`, cut off at its quantile `reach`."""
-    return rng.exponential(tau, n) if reach == 1 else -tau * np.log1p(-reach * rng.random(n))
+    if reach == 1:
+        return rng.exponential(tau, n)
+    return -tau * np.log1p(-reach * rng.random(n))
 
 
 def _require_delays(delays: Any) -> None:
