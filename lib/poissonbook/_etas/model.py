@@ -15,7 +15,7 @@ from .._data.windows import Interval, interval
 from .._hawkes.exponential_sums import sum_of_logs
 from .._intensity.families import Omori
 from .._models.base import times_since_start
-from .._sampling.draws import uniform_times
+from .._sampling.draws import TooManyEvents, uniform_times
 from .catalogue import Catalogue, catalogue, excess_magnitudes
 from .power_sums import exponentials, power_sums
 
@@ -162,7 +162,7 @@ class ETAS:
             if not total + means.sum() <= limit:
                 ratio = self.branching_ratio(end - start)
                 cause = "the model is explosive" if ratio >= 1 else "it is too large"
-                raise ValueError(
+                raise TooManyEvents(
                     f"the sample would pass the limit of {limit:,.0f} shocks, because {cause}: its "
                     f"branching ratio within the window is {ratio:.3g}; shorten the window, set a "
                     "lower max_magnitude, or raise max_events"

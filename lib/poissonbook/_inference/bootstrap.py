@@ -12,7 +12,8 @@ from .._data.events import Events, Trials, as_trials
 from .._data.last_bits import at_least
 from .._data.printing import progress
 from .._data.validate import Seed, generator, whole
-from .._models.base import Model, sample_options, total_log_likelihood
+from .._models.base import Model, sample_from, sample_options, total_log_likelihood
+from .._sampling.draws import TooManyEvents
 from .results import Fit
 
 T = TypeVar("T")
@@ -41,13 +42,13 @@ def refits(
         while len(results) == done:
             try:
                 with warnings.catch_warnings(action="ignore", category=UserWarning):
-                    resample = [fit.model.sample(e.window, rng=rng, **limit) for e in trials]
+                    resample = [sample_from(fit.model, e.window, rng=rng, **limit) for e in trials]
                     refit = fit.refit(resample if len(resample) > 1 else resample[0])
                     if not isinstance(refit, Fit):
                         raise TypeError(f"refit must return a Fit, got {type(refit).__name__}")
                     results.append(use(refit, resample))
             except ValueError as error:
-                failures.append(_reason(str(error)))
+                failures.append(_reason(error))
                 if (failed := len(failures)) > 30 + 2 * done:
                     facts = {"failed": failed, "tried": failed + done, "commonest": mode(failures)}
                     raise ValueError(refusal.format(last=error, **facts)) from error
@@ -95,7 +96,7 @@ def bootstrap(
     return (beyond + 1) / (n_resamples + 1), f"bootstrap, {n_resamples} refits", tuple(notes)
 
 
-def _reason(error: str) -> str:
-    if "max_events" in error:
+def _reason(error: ValueError) -> str:
+    if isinstance(error, TooManyEvents):
         return "over twenty times as many events as the data, as from an explosive model"
-    return error.split(";")[0].split(":")[0]
+    return str(error).split(";")[0].split(":")[0]

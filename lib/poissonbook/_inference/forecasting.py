@@ -14,9 +14,10 @@ from .._data.printing import progress, report
 from .._data.validate import Floats, Seed, coverage, generator, positive, whole
 from .._data.value import Value, set_frozen
 from .._data.windows import Interval
-from .._models.base import invert_compensator, sample_options
+from .._models.base import invert_compensator, sample_from, sample_options
 from .._models.poisson import Poisson
 from .._models.renewal import Renewal
+from .._sampling.draws import TooManyEvents
 from .bootstrap import fitted_to, refits
 from .entry import with_doubts
 from .results import Fit, as_model
@@ -141,8 +142,9 @@ def forecast(
             if start < times[-1]:
                 future = _future(one, events, (start, times[-1]), rng, max_events)
                 counts[k] += np.searchsorted(future, times, "right")
-        except ValueError as error:
-            if "max_events" not in str(error) or (runaways := runaways + 1) == rank:
+        except TooManyEvents:
+            runaways += 1
+            if runaways == rank:
                 raise
             counts[k] = max_events
     if runaways:
@@ -162,7 +164,7 @@ def _future(
     options = sample_options(model, max_events=max_events, history=events)
     if "history" not in options and not isinstance(model, Poisson | Renewal):
         return invert_compensator(model, events, *window, rng, max_events)
-    return model.sample(window, rng=rng, **options).times
+    return sample_from(model, window, rng=rng, **options).times
 
 
 def _starts(model: Any, events: Events, times: Floats, n: int, rng: np.random.Generator) -> Floats:

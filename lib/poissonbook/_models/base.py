@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from .._data.events import Events, Trials, as_trials, one_record, revised
 from .._data.validate import Floats, Seed, finite_array, generator
 from .._data.windows import Interval
+from .._sampling.draws import TooManyEvents
 
 _MAX_INVERTED = 10_000  # Each event costs some ten calls of the compensator, on all before it.
 
@@ -28,10 +29,11 @@ class Model(Protocol):
     function. Tests are then calibrated, forecasts allow for the error of the estimates, and
     `compare_fits` ranks it among others.
 
-    Your own `sample` may take two more options. With ``max_events`` it should raise ValueError
-    once a sample outgrows that. With ``history``, a record that ends where the window starts, it
-    should go on from there and return the new events alone. Without that option a forecast
-    inverts the compensator, which is slower, and gives new events no marks or sources.
+    Your own `sample` may take two more options. With ``max_events`` it should raise a
+    ValueError that names that option, once a sample outgrows it. With ``history``, a record that
+    ends where the window starts, it should go on from there and return the new events alone.
+    Without that option a forecast inverts the compensator, which is slower, and gives new events
+    no marks or sources.
 
     Examples
     --------
@@ -98,7 +100,7 @@ def invert_compensator(
             return record.times[len(past) :]
         now = brentq(excess, now, end, xtol=1e-14 * record.duration, maxiter=500)
         record = revised(record, times=np.append(record.times, now))
-    raise ValueError(
+    raise TooManyEvents(
         f"the sample passed {limit:,.0f} events, so the model may be explosive. The limit is "
         f"max_events, and at most {_MAX_INVERTED:,} without a sample(window, rng=, history=) of "
         "the model's own; shorten the window"
@@ -126,6 +128,17 @@ def sample_options(model: Any, **options: Any) -> dict[str, Any]:
     """Those of the `options` that the model's `sample` takes, if it has that method."""
     taken = inspect.signature(model.sample).parameters if hasattr(model, "sample") else ()
     return {name: value for name, value in options.items() if name in taken}
+
+
+def sample_from(model: Any, window: Interval, **options: Any) -> Events:
+    """The model's sample. A reader's own model has no class for a runaway, and names the option."""
+    try:
+        return model.sample(window, **options)
+    except ValueError as error:
+        is_ours = type(model).__module__.startswith("poissonbook.")
+        if not is_ours and "max_events" in str(error):
+            raise TooManyEvents(str(error)) from error
+        raise
 
 
 def times_since_start(t: ArrayLike, events: Events) -> Floats:

@@ -13,10 +13,14 @@ MAX_EVENTS = 20_000_000
 CHUNK = 2**15  # Arrays of this many floats stay in the processor's cache.
 
 
+class TooManyEvents(ValueError):
+    """A sample would outgrow `max_events`. Forecasts and bootstraps count these as runaways."""
+
+
 def require_within_limit(n: float, max_events: float, what: str = "events") -> None:
     """Refuse a sample of `n` points, rather than exhaust memory or cut it short."""
     if not n <= positive("max_events", max_events):
-        raise ValueError(
+        raise TooManyEvents(
             f"the sample would need about {n:.3g} {what}, over the limit of {max_events:,.0f}; "
             "shorten the window, lower the rate, or raise max_events"
         )

@@ -13,7 +13,7 @@ from .._data.validate import Floats, Seed, generator, nonnegative
 from .._data.windows import Box, Region, require_region
 from .._intensity.base import Rate, as_rate, place, rate_at
 from .._intensity.spatial import Sweep, cell_masses
-from .draws import MAX_EVENTS, poisson_count, require_within_limit
+from .draws import MAX_EVENTS, TooManyEvents, poisson_count, require_within_limit
 
 _MAX_DARTS = 10  # For each of max_events. Darts that miss cost time, but no memory.
 # The mass of a rate, that of the board which covers it, and a way to throw darts and get the hits.
@@ -31,7 +31,7 @@ def top_down(rate: Rate, window: Region, rng: np.random.Generator, max_events: f
     n = poisson_count(mass, rng, max_events)
     darts_per_hit = n and board / mass
     if n * darts_per_hit > _MAX_DARTS * max_events:
-        raise ValueError(
+        raise TooManyEvents(
             f"rate is so peaked that {n} points would take {n * darts_per_hit:.3g} tries, over "
             f"{_MAX_DARTS} times max_events; fit the window to the peak, or raise max_events"
         )
