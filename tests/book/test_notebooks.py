@@ -6,6 +6,7 @@ import nbformat
 import pytest
 
 import poissonbook as pb
+from poissonbook_site.notebooks.sentences import reset
 from project import CHAPTERS, NOTEBOOKS, PAGES, ROOT
 
 TAGS = {"hide-input", "remove-input", "solution", "own-file", "analysis"}
@@ -28,6 +29,13 @@ def bundles(cell):
 def test_every_page_is_in_the_table_of_contents():
     files = [*NOTEBOOKS, *(ROOT / "book").glob("*.md")]
     assert {f"book/{path.stem}" for path in files} == set(PAGES)
+
+
+@pytest.mark.parametrize("path", [*NOTEBOOKS, *ROOT.glob("book/*.md")], ids=lambda path: path.stem)
+def test_prose_is_one_sentence_to_a_line(path):
+    remedy = f"run: .venv/bin/python -m poissonbook_site.notebooks.sentences book/{path.name}"
+    is_so = reset(path) == path.read_bytes().replace(b"\r\n", b"\n")
+    assert is_so, remedy
 
 
 @each_notebook
