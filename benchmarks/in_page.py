@@ -1,6 +1,6 @@
 """Time Python in the page beside native Python, and print the table of docs/in-the-page.md.
 
-    PYTHONPATH=book/_ext .venv/bin/python benchmarks/in_page.py [01 index ...]
+    .venv/bin/python benchmarks/in_page.py [01 index ...]
 
 For Linux, with the site built. Both sides run the same kernel on the same cells.
 """
@@ -19,8 +19,9 @@ from typing import Any
 import psutil
 from playwright.sync_api import sync_playwright
 
-from sitetools.chromium import FLAGS, LOOPBACK_ONLY, find_chromium
-from sitetools.site import Server, build
+from poissonbook_site.building.build import build
+from poissonbook_site.building.server import Server
+from poissonbook_site.printing.chromium import FLAGS, LOOPBACK_ONLY, find_chromium
 
 ROOT = Path(__file__).resolve().parents[1]
 REPEATS = 3  # Of each slider step; the median counts.
@@ -66,7 +67,7 @@ IN_THE_PAGE = """async repeats => {
 # A view ends, as in a notebook, with the picture encoded for the browser.
 NATIVE = """
 import json, sys, time
-from pagekernel.session import Session
+from poissonbook_site.live.kernel.session import Session
 from PIL import Image
 from poissonbook.plots import _display
 
@@ -111,7 +112,7 @@ def peak_megabytes(pid: int) -> float:
 
 def natively(requests: list[Any]) -> list[float]:
     """Milliseconds for each request. The first includes starting Python and its imports."""
-    settings = {"PYTHONPATH": str(ROOT / "book/_ext"), "MPLBACKEND": "agg", "TQDM_DISABLE": "1"}
+    settings = {"MPLBACKEND": "agg", "TQDM_DISABLE": "1"}
     start = perf_counter()
     with subprocess.Popen(
         [sys.executable, "-c", NATIVE],

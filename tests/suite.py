@@ -13,7 +13,7 @@ STEPS = {
     "formatting": ["ruff", "format", "--check", "."],
     "mypy": ["mypy"],
     "the site": ["poissonbook", "build", "."],
-    "pytest": [*PYTEST.split(), "tests", "book", "lib", "--ignore=book/_ext", *sys.argv[1:]],
+    "pytest": [*PYTEST.split(), "tests", "book", "lib", *sys.argv[1:]],
 }
 
 

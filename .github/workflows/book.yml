@@ -67,6 +67,7 @@ jobs:
         if: env.BOOK_COLAB_BRANCH != ''
         run: |
           tar -xf _build/artifact.tar -C _build
-          python3 book/_ext/book_reader/publish.py _build/_notebooks "$BOOK_COLAB_BRANCH"
+          python3 publishing/poissonbook_site/notebooks/reader/publish.py \
+            _build/_notebooks "$BOOK_COLAB_BRANCH"
       - id: pages
         uses: actions/deploy-pages@v5

@@ -88,7 +88,7 @@ from ._sampling.samplers import sample_thinning as sample_thinning
 from ._sampling.samplers import sample_top_down as sample_top_down
 from ._sampling.spatial import sample_hard_core as sample_hard_core
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [name for name in dir() if not name.startswith("_")]
 
 _moved.register()

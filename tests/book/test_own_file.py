@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import poissonbook as pb
+from poissonbook_site.notebooks.running import execute
 from project import ROOT
-from sitetools.notebooks import execute
 
 PATH = ROOT / "book/11-your-own-data.ipynb"
 NEW_YEAR = np.datetime64("2023-01-01", "s")

@@ -2,8 +2,8 @@
 
 import pytest
 
-from pagekernel.needs import plan
-from pagekernel.session import Failed, Session
+from poissonbook_site.live.kernel.needs import plan
+from poissonbook_site.live.kernel.session import Failed, Session
 
 RNG = "import numpy as np\nrng = np.random.default_rng(0)"
 

@@ -6,11 +6,11 @@ from contextlib import ExitStack, contextmanager
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from poissonbook._cli.errors import CommandError
+from poissonbook_site.building.build import build
+from poissonbook_site.errors import CommandError
+from poissonbook_site.printing.chromium import FLAGS, find_chromium
 from project import ROOT
 from servers import served
-from sitetools.chromium import FLAGS, find_chromium
-from sitetools.site import build
 from teachers_book import build_teachers_book
 
 OUTSIDE = re.compile(r"^(?!(http|ws)://127\.0\.0\.1[:/]|file:|data:|blob:)")

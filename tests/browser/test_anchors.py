@@ -3,7 +3,7 @@
 The record holds headings, labels, theorems, equations, exercises, problems and the library's names,
 but not the serial numbers that Sphinx makes up. No line is ever taken from it. To extend it:
 
-    PYTHONPATH=tests .venv/bin/python tests/browser/test_anchors.py _build/html
+    PYTHONPATH=tests/support .venv/bin/python tests/browser/test_anchors.py _build/html
 """
 
 import re

@@ -9,10 +9,10 @@ from pypdf import PdfReader
 from checker_cases import CASES
 from course import write_course
 from poissonbook.plots._checker import judge
+from poissonbook_site.building.build import build
+from poissonbook_site.printing.chromium import find_chromium
 from project import run, succeed
 from servers import jupyterlab
-from sitetools.chromium import find_chromium
-from sitetools.site import build
 
 TYPE_EACH = """(form, cases) => cases.map(([key, text]) => {
     form.dataset.key = key;

@@ -9,9 +9,9 @@ from answers import keys
 from firefox import started
 from live_page import PIXELS, RUN_THE_REST, SHOWN, STICKING_OUT, assert_as_stored
 from poissonbook.plots._checker import unseal
+from poissonbook_site.notebooks.running import code_cells, read
 from project import CHAPTERS, PAGES
 from servers import served
-from sitetools.notebooks import code_cells, read
 
 FRONT, FIRST = PAGES[:2]
 ENTER, SHIFT, CONTROL, END, HOME = "\ue007\ue008\ue009\ue010\ue011"  # WebDriver's codes.

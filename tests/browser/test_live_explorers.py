@@ -18,8 +18,8 @@ from live_page import (
     said,
     settle,
 )
+from poissonbook_site.printing.chromium import FLAGS, LOOPBACK_ONLY, find_chromium
 from servers import served
-from sitetools.chromium import FLAGS, LOOPBACK_ONLY, find_chromium
 from teachers_book import CELLS
 
 COUNT_DRAWS = """explorer => {
@@ -122,6 +122,7 @@ def test_a_link_carries_a_view_in_numbers(page, visit):
     press(explorer, "Copy link")
     expect(said(explorer)).to_contain_text("link")
     query = parse_qs(urlsplit(page.url).query)
+    assert query.pop("explorer") == ["ticks"]
     assert all(re.fullmatch(r"[\d.,]+", value) for (value,) in query.values())
 
     other = visit(page.url)

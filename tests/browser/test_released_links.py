@@ -3,7 +3,7 @@
 A link names the explorer by its place in the page, and gives a number for each control. The record
 holds what those numbers could be. To extend it, once this test passes:
 
-    PYTHONPATH=tests .venv/bin/python tests/browser/test_released_links.py _build/html
+    PYTHONPATH=tests/support .venv/bin/python tests/browser/test_released_links.py _build/html
 """
 
 import json

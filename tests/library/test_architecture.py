@@ -3,13 +3,19 @@
 import ast
 import re
 from importlib.util import resolve_name
+from inspect import signature
 
 import pytest
 
 import poissonbook as pb
+from poissonbook.plots import _outlet
+from poissonbook_site.building.sources import source_files
+from poissonbook_site.live.kernel.outputs import Outputs
+from poissonbook_site.notebooks.pictures import Pictures
 from project import ROOT, succeed
 
 PACKAGE = ROOT / "lib/poissonbook"
+MACHINERY = ROOT / "publishing/poissonbook_site"
 LAYERS = [
     {"_data", "_book"},
     {"_intensity", "checks", "datasets"},
@@ -33,7 +39,7 @@ def level(part):
 
 
 def imports(path):
-    package = ".".join(path.relative_to(PACKAGE.parent).parts[:-1])
+    package = ".".join(path.relative_to(ROOT).parts[1:-1])
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
@@ -51,19 +57,42 @@ def test_imports_run_one_way():
                 assert name[0] not in HEAVY, f"{path.name} imports {name}"
 
 
-def lines_of_code(text):
-    """Neither blank, nor a comment, nor a docstring."""
-    lines = text.splitlines()
-    for node in ast.walk(ast.parse(text)):
-        if isinstance(node, ast.Expr) and isinstance(getattr(node.value, "value", None), str):
-            lines[node.lineno - 1 : node.end_lineno] = [""] * (node.end_lineno - node.lineno + 1)
-    return sum(line.strip()[:1] not in ("", "#") for line in lines)
+def test_the_library_reaches_the_machinery_only_through_its_doors():
+    for path in PACKAGE.rglob("*.py"):
+        if part_of(path) != "_cli":
+            assert "poissonbook_site" not in {name[0] for name in imports(path)}, path
 
 
-def test_the_library_stays_small():
-    assert lines_of_code('"""Two\nlines."""\n\n# Why.\nx = (\n    1\n)\n') == 3
-    sizes = [lines_of_code(path.read_text(encoding="utf-8")) for path in PACKAGE.rglob("*.py")]
-    assert sum(sizes) < 8500
+def test_the_machinery_uses_only_what_the_library_declares_for_it():
+    declared = {f"poissonbook.plots._outlet.{name}" for name in _outlet.__all__}
+    declared |= {"poissonbook", "poissonbook._book.PACKAGED", "poissonbook._io.preview.preview"}
+    used = {
+        ".".join(name)
+        for path in MACHINERY.rglob("*.py")
+        for name in imports(path)
+        if name[0] == "poissonbook" and any(part.startswith("_") for part in name)
+    }
+    assert used and used <= declared
+
+
+@pytest.mark.parametrize("outlet", [Outputs, Pictures])
+def test_the_build_and_the_page_each_implement_the_whole_outlet(outlet):
+    for name in ("figure", "explorer", "checker"):
+        declared, given = (signature(getattr(kind, name)) for kind in (_outlet.Outlet, outlet))
+        assert list(given.parameters) == list(declared.parameters)
+
+
+def test_the_book_is_text_and_nothing_is_found_by_changing_the_path():
+    assert {path.suffix for path in source_files(ROOT / "book")} <= {
+        ".ipynb",
+        ".md",
+        ".bib",
+        ".css",
+    }
+    for path in [*PACKAGE.rglob("*.py"), *MACHINERY.rglob("*.py")]:
+        if path.name != "in_pyodide.py":  # It makes a Python installation.
+            text = path.read_text(encoding="utf-8")
+            assert not re.search(r"(sys\.path|__path__)(\.\w+\(|\[:\]| \+?=)", text), path
 
 
 def test_importing_and_fitting_load_nothing_heavy():

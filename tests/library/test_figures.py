@@ -16,7 +16,7 @@ from poissonbook.plots._digest import digest
 from poissonbook.plots._explorer import widget
 from poissonbook.plots._frames import Frames
 from poissonbook.plots._slider import page_values
-from sitetools.pictures import markup
+from poissonbook_site.notebooks.pictures import markup
 
 T = np.linspace(0, 1, 50)
 AWKWARD = '<b onclick="x()">R&D</b>'

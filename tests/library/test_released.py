@@ -2,7 +2,7 @@
 
 After adding to any of them, extend the record, from which no line is ever taken:
 
-    PYTHONPATH=tests .venv/bin/python tests/library/test_released.py
+    PYTHONPATH=tests/support .venv/bin/python tests/library/test_released.py
 """
 
 import inspect

@@ -5,10 +5,10 @@ import subprocess
 
 import pytest
 
-from poissonbook._cli.errors import CommandError
-from poissonbook._cli.main import main
+from poissonbook_site.building.repository import find_repository
+from poissonbook_site.cli.main import main
+from poissonbook_site.errors import CommandError
 from project import NOTEBOOKS, ROOT, run, write_small_book
-from sitetools.repository import find_repository
 
 
 @pytest.fixture(autouse=True)
@@ -34,7 +34,7 @@ def refusal(capsys):
 
 def test_copy_writes_the_whole_book(tmp_path):
     assert main(["copy", str(tmp_path / "my book")]) == 0
-    for path in [*NOTEBOOKS, ROOT / "_toc.yml", ROOT / "LICENSE", ROOT / "book/_ext/bookglue.py"]:
+    for path in [*NOTEBOOKS, ROOT / "_toc.yml", ROOT / "LICENSE"]:
         assert (tmp_path / "my book" / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
 
 
@@ -48,7 +48,7 @@ def test_copy_writes_the_whole_book(tmp_path):
     ],
 )
 def test_the_next_step_is_quoted_for_the_shell(monkeypatch, capsys, platform, folder, quoted):
-    monkeypatch.setattr("sitetools.command.copy_book", lambda folder: 0)
+    monkeypatch.setattr("poissonbook_site.course.copies.copy_book", lambda *_: 0)
     monkeypatch.setattr("sys.platform", platform)
     assert main(["copy", folder]) == 0
     assert f"`poissonbook serve {quoted}`" in capsys.readouterr().out

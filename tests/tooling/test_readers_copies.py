@@ -14,13 +14,14 @@ import yaml
 from PIL import Image
 from sphinx.errors import ExtensionError
 
-from book_launch import colab_branch, site_address
-from book_reader.first_cells import fetch_cell, install_cell
-from book_reader.wheel import wheel_name
 from course import write_course
+from poissonbook_site.notebooks.reader.first_cells import fetch_cell, install_cell
+from poissonbook_site.notebooks.reader.wheel import wheel_name
 from project import ROOT, edit, run, succeed
 from readers_copies import chapter_code, check_copy, prose, read, rendered
 from servers import served
+
+from .launch import colab_branch, site_address
 
 SITE = "https://some-owner.github.io/some-book/"
 SETTINGS = {
@@ -235,7 +236,12 @@ def test_publishing_writes_its_own_branch_and_no_other(copies, tmp_path):
     before = git(origin, "show-ref").splitlines()
 
     def publish(folder, branch):
-        return run(ROOT / "book/_ext/book_reader/publish.py", folder, branch, cwd=clone).stdout
+        return run(
+            ROOT / "publishing/poissonbook_site/notebooks/reader/publish.py",
+            folder,
+            branch,
+            cwd=clone,
+        ).stdout
 
     assert "holds other work" in publish(copies, "notes")
     assert "holds no notebook" in publish(later, "copies")

@@ -2,8 +2,8 @@
 
 import pytest
 
+from poissonbook_site.live.runtime.upstream import PINS, Unavailable, official_files
 from project import run, succeed, write_small_book
-from pyruntime.upstream import PINS, Unavailable, official_files
 
 
 def test_a_folder_is_accepted_only_if_every_file_is_official(tmp_path, monkeypatch):

@@ -1,6 +1,3 @@
-"""The command's entry point and its error. Its code is with the book, in `book/_ext/sitetools`."""
-
-from .._book import PACKAGED
-
-# A copy of the book that has no `sitetools` imports those modules from this package.
-__path__.append(str(PACKAGED / "book/_ext/sitetools"))
+"""Doors to `poissonbook_site`: for ``python -m poissonbook``, and for copies of the book that carry
+machinery of their own, which imports these names. Nothing else in the library uses them.
+"""

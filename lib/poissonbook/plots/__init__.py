@@ -7,7 +7,6 @@ from ._checker import checker as checker
 from ._checker import seal as seal
 from ._controls import Curve as Curve
 from ._controls import TextBox as TextBox
-from ._display import show as show
 from ._explorer import explorer as explorer
 from ._hawkes import conditional_intensity as conditional_intensity
 from ._hawkes import family_tree as family_tree
@@ -16,6 +15,7 @@ from ._hawkes import weight_graph as weight_graph
 from ._hawkes import weight_matrix as weight_matrix
 from ._qq import qq as qq
 from ._qq import qq_axes as qq_axes
+from ._show import show as show
 from ._slider import Slider as Slider
 from ._space import envelope as envelope
 from ._space import map_axes as map_axes

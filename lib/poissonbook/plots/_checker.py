@@ -9,7 +9,8 @@ from typing import Any
 from zlib import crc32
 
 from .._data.validate import nonnegative, number
-from ._display import emit, in_notebook, site, view_of
+from . import _outlet
+from ._display import checker_stand_in, emit, in_notebook, view_of
 
 _FIELDS = struct.Struct("<ddB")  # The answer, the error allowed, and the significant figures.
 _DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
@@ -45,11 +46,14 @@ def checker(problem: str, key: str) -> None:
     and on the built site it works without Python.
     """
     prompt = f"Your answer to {problem}, {precision(key)}"
-    if outlet := site():
+    outlet: Any = _outlet.current()
+    if outlet is None:
+        box = view_of(widget(prompt, key)) if in_notebook() else {}
+        emit({"text/plain": checker_stand_in(prompt)} | box)
+    elif hasattr(outlet, "checker"):
         outlet.checker(prompt, key)
-        return
-    box = view_of(widget(prompt, key)) if in_notebook() else {}
-    emit({"text/plain": f"[Run the notebook to check this. {prompt}.]"} | box)
+    else:  # The kernel in a copy that has its own machinery.
+        outlet.text(checker_stand_in(prompt))
 
 
 def widget(prompt: str, key: str) -> Any:

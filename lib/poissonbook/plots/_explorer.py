@@ -8,7 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from . import _display
+from . import _display, _outlet
 from ._controls import Control, Curve, TextBox
 from ._frames import Frames
 from ._slider import stop_name
@@ -36,7 +36,8 @@ def explorer(
             return f"{len(events)} events."
 
     ``caption="..."`` puts plain text beneath the explorer. The site holds a picture for every
-    combination of stops, and allows 500 for one explorer.
+    combination of stops, and allows 500 for one explorer. A link to a view goes by the function's
+    name.
 
     With a :class:`Curve` or a :class:`TextBox` among the controls, the site stores the first view
     alone. The function may then set limits too, and what it returns after a blank line is shown
@@ -49,11 +50,12 @@ def explorer(
         raise TypeError(f"explorer needs one or more controls as name=Slider(...), got {sliders}")
 
     def declare(draw: Draw) -> Draw:
-        if not (_display.page or _display.in_notebook()):
+        outlet = _outlet.current()
+        if not (outlet or _display.in_notebook()):
             raise RuntimeError("an explorer needs a notebook: start one with `poissonbook lab`")
         panels: list[Any] = np.ravel(np.array(axes, dtype=object)).tolist()
         plt.close(panels[0].figure)
-        if outlet := _display.page or _display.site():  # It builds the frames if it shows them.
+        if outlet:
             outlet.explorer(lambda: Frames(panels, draw, alt, controls), caption)
             return draw
         frames = Frames(panels, draw, alt, controls)

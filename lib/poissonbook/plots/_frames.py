@@ -26,6 +26,7 @@ class Frames:
         self, axes: list[Axes], draw: Callable[..., Any], alt: str, sliders: dict[str, Control]
     ) -> None:
         self.axes, self.draw, self.alt, self.sliders = axes, draw, alt, sliders
+        self.name = getattr(draw, "__name__", "")
         self.figure = cast(Figure, axes[0].get_figure(root=True))
         self.canvas = FigureCanvasAgg(self.figure)
         self.first = {name: slider.value for name, slider in sliders.items()}
@@ -58,6 +59,12 @@ class Frames:
     def picture(self, values: dict[str, Any], seed: int = 0) -> tuple[Image.Image, str]:
         readout = self.render(values, seed)
         return pixels(self.canvas), readout
+
+    @contextmanager
+    def at_first_view(self) -> Iterator[Figure]:
+        """The figure with the first view on it, to be saved in another format."""
+        with self._drawn(self.first, 0):
+            yield self.figure
 
     def describe(self, values: dict[str, Any], readout: str) -> str:
         """The alt text of one view."""

@@ -1,0 +1,1 @@
+from poissonbook_site.building.repository import find_repository as find_repository

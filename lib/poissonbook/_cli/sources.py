@@ -1,0 +1,1 @@
+from poissonbook_site.building.sources import inputs_fingerprint as inputs_fingerprint

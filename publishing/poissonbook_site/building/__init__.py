@@ -1,0 +1,1 @@
+"""Building the site from a folder of text, and serving it."""

@@ -1,0 +1,1 @@
+"""Python in the page: its runtime, its kernel and its scripts."""

@@ -1,0 +1,1 @@
+"""Running notebooks, storing their outputs, and deriving the copies for readers."""

@@ -1,0 +1,1 @@
+"""What a lecturer sets: problems, and the boxes that check them."""

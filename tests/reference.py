@@ -1,6 +1,0 @@
-"""Values computed by other software: R, spatstat and brute-force sums. Each entry says how."""
-
-import json
-from pathlib import Path
-
-REFERENCE = json.loads((Path(__file__).parent / "data/reference.json").read_text(encoding="utf-8"))
