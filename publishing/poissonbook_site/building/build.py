@@ -11,7 +11,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from subprocess import PIPE, STDOUT, Popen
@@ -52,11 +52,11 @@ def start_worker() -> Popen[str]:
     return Popen(command, env=environment, encoding="utf-8", errors="replace", **pipes)  # type: ignore[call-overload]
 
 
-def build(root: Path, *, preview: Popen[str] | None = None) -> Path:
+def build(root: Path, *, preview: Callable[[], Popen[str]] | None = None) -> Path:
     """Bring `root`/_build/html up to date, with warnings as errors.
 
-    A preview gives a worker that is ready, and has only the changed pages written. That can leave
-    a file behind that no page uses any more, so a build for publishing starts from nothing.
+    A preview gives its own source of workers, and has only the changed pages written. That can
+    leave a file behind that no page uses any more, so a build for publishing starts from nothing.
     """
     site, stamp = root / "_build/html", root / "_build/fingerprint"
     read_yaml(root / "_toc.yml")  # To name a mistake there before anything starts.
@@ -75,7 +75,7 @@ def build(root: Path, *, preview: Popen[str] | None = None) -> Path:
         reused = _prepare_draft(root, settings, files, reuse=bool(preview) and not own_machinery)
         if not reused:
             print("Building the book. The first build takes a few minutes.", flush=True)
-        log = _run_sphinx(root, preview or start_worker(), quiet=reused)
+        log = _run_sphinx(root, (preview or start_worker)(), quiet=reused)
         _publish(root / "_build/.draft", site)
         if "Python in the page: left out" in log:  # Try again next time.
             stamp.unlink(missing_ok=True)

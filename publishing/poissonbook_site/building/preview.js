@@ -8,8 +8,7 @@
   const all = (selector) => [...document.querySelectorAll(selector)];
   const words = (block) => block.textContent.slice(0, 40);
 
-  const isOpen = (fold) =>
-    fold.matches("details") ? fold.open : !fold.matches(".toggle-hidden");
+  const isOpen = (fold) => (fold.matches("details") ? fold.open : !fold.matches(".toggle-hidden"));
 
   /** The blocks in view, each by its words and its place, since the edit may change either. */
   function rememberPlace() {

@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -25,10 +26,42 @@ _NO_SITE = (
 Snapshot = dict[Path, tuple[int, int]]
 
 
+def snapshot(paths: list[Path]) -> Snapshot:
+    """A few hundred files are cheap to poll, and polling works on any kind of disk."""
+    found = {}
+    for path in paths:
+        with suppress(OSError):  # An editor may be replacing it.
+            status = path.stat()
+            found[path] = (status.st_mtime_ns, status.st_size)
+    return found
+
+
+class Workers:
+    """Keeps one ready, since its imports take as long as the rest of a small build."""
+
+    def __init__(self) -> None:
+        self._start()
+
+    def _start(self) -> None:
+        self.tools = snapshot(tool_files())
+        self.ready = start_worker()
+
+    def take(self) -> Popen[str]:
+        if self.ready.poll() is not None or self.tools != snapshot(tool_files()):
+            self.stop()  # It has loaded code that has since been edited.
+            self._start()
+        worker = self.ready
+        self._start()
+        return worker
+
+    def stop(self) -> None:
+        stop_worker(self.ready)
+
+
 class Preview:
     def __init__(self, root: Path) -> None:
         self.root = root
-        self.worker = start_worker()
+        self.workers = Workers()
         # What pages are told. A page reloads when `site` is not what it was served with.
         self.state: dict[str, Any] = {"site": "", "building": True, "faults": []}
 
@@ -36,13 +69,11 @@ class Preview:
         self.state = self.state | {"building": True}
         faults = []
         try:
-            build(self.root, preview=self.worker)
+            build(self.root, preview=self.workers.take)
         except (CommandError, OSError) as error:
             faults = error.faults if isinstance(error, BuildFailed) else [str(error)]
             print(f"poissonbook: {error}", file=sys.stderr, flush=True)
         self.state = {"site": self._edition(), "building": False, "faults": faults}
-        if self.worker.poll() is not None:
-            self.worker = start_worker()
 
     def _edition(self) -> str:
         for name in ("fingerprint", "html/index.html"):  # A site without Python has no fingerprint.
@@ -51,13 +82,7 @@ class Preview:
         return ""
 
     def snapshot(self) -> Snapshot:
-        """A few hundred files are cheap to poll, and polling works on any kind of disk."""
-        found = {}
-        for path in [*source_files(self.root), *tool_files()]:
-            with suppress(OSError):  # An editor may be replacing it.
-                status = path.stat()
-                found[path] = (status.st_mtime_ns, status.st_size)
-        return found
+        return snapshot([*source_files(self.root), *tool_files()])
 
     def watch(self, built_from: Snapshot) -> None:
         restless: set[Path] = set()  # The files that changed during the last build.
@@ -132,4 +157,4 @@ def serve(root: Path, port: int | None) -> None:
             finally:
                 server.shutdown()
     finally:
-        stop_worker(preview.worker)
+        preview.workers.stop()

@@ -1,9 +1,10 @@
 """One run of Sphinx, in a process of its own, since its extensions cannot be loaded twice.
 
-The process imports the slow packages, and then waits for its order on standard input. So a preview
-can start one before there is anything to do. Our own code may be edited meanwhile, and loads later.
+The process imports all that it will need, and then waits for its order on standard input. So a
+preview can start one before there is anything to do.
 """
 
+import gc
 import json
 import sys
 from contextlib import suppress
@@ -12,17 +13,28 @@ from pathlib import Path
 
 FAILED = "The build stopped: "
 _SLOW = """
-    jupyter_book.sphinx sphinx.builders.html sphinx.ext.autodoc sphinx.ext.napoleon
-    sphinx_book_theme pydata_sphinx_theme sphinx_design sphinx_proof sphinx_exercise bs4 nbclient
-    sphinxcontrib.bibtex IPython.core.interactiveshell pandas matplotlib.pyplot
-    myst_nb.sphinx_ext scipy.stats scipy.signal scipy.spatial
+    jupyter_book.sphinx myst_nb.sphinx_ext sphinx_book_theme sphinx_design sphinx_proof
+    sphinx_exercise sphinxcontrib.bibtex sphinx.ext.autodoc sphinx.ext.napoleon
+    sphinx_jupyterbook_latex IPython.lib.lexers
 """
 
 
-def main() -> int:
-    for name in _SLOW.split():
-        with suppress(ImportError):  # If it is needed, Sphinx will say so.
+def import_ahead() -> None:
+    from sphinx.application import builtin_extensions
+
+    from ..sphinx import PARTS
+
+    own = [f"poissonbook_site.sphinx.{part}" for part in PARTS]
+    for name in (*builtin_extensions, *_SLOW.split(), *own):
+        with suppress(Exception):  # If it is needed, Sphinx will say what is wrong with it.
             import_module(name)
+
+
+def main() -> int:
+    # Sphinx makes millions of objects that it keeps. Searching them for garbage took half its time.
+    gc.set_threshold(1_000_000)
+    import_ahead()
+    gc.freeze()
     order = sys.stdin.readline()
     if not order:
         return 0
@@ -51,6 +63,8 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    status = 130
     with suppress(KeyboardInterrupt):
-        sys.exit(main())
-    sys.exit(130)
+        status = main()
+    gc.freeze()  # Or it would search them all once more on the way out.
+    sys.exit(status)

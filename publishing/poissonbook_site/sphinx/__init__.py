@@ -6,7 +6,7 @@ from typing import Any
 from sphinx.application import Sphinx
 
 _NEEDS = ("sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx_proof", "sphinx_exercise")
-_PARTS = (
+PARTS = (
     "defaults",
     "contents",
     "notebooks",
@@ -31,6 +31,6 @@ _PARTS = (
 def setup(app: Sphinx) -> dict[str, Any]:
     for name in _NEEDS:
         app.setup_extension(name)
-    for part in _PARTS:
+    for part in PARTS:
         import_module(f".{part}", __name__).connect(app)
     return {"parallel_read_safe": False}

@@ -2,6 +2,8 @@
 
 It goes by dates, so it misses new outputs. It forgets a warning once it has given it. And it does
 not write a page again when a theorem that the page refers to gets another number.
+
+For other parts, `env.book_changed` holds the pages whose content this build may change.
 """
 
 import json
@@ -9,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
-from sphinx.environment import BuildEnvironment
 
 from ..building.sources import fingerprint, settings_fingerprint
 from .execute import last_run
@@ -22,6 +23,7 @@ _LABELS = ""  # The entry that stands for all numbers and titles. No page has th
 def connect(app: Sphinx) -> None:
     record = _Record(Path(app.doctreedir, "sound-pages.json"))
     app.connect("env-get-outdated", record.pages_to_read)
+    app.connect("env-before-read-docs", record.note_read)
     app.connect("env-get-updated", record.pages_to_write, priority=900)  # Once they are numbered.
     app.connect("build-finished", record.finish, priority=999)
 
@@ -37,16 +39,24 @@ class _Record:
         except (OSError, ValueError):
             self.sound = {}
 
-    def pages_to_read(self, app: Sphinx, env: BuildEnvironment, *_: Any) -> list[str]:
+    def pages_to_read(self, app: Sphinx, env: Any, *_: Any) -> list[str]:
         settings = settings_fingerprint(Path(app.srcdir))
         for name in env.found_docs:
             outputs = last_run(app, name).name if is_notebook(app, name) else ""
             self.now[name] = fingerprint([Path(env.doc2path(name))], settings, outputs)
-        return self._strike_out(sorted(env.found_docs))
+        env.book_changed = set(self._strike_out(sorted(env.found_docs)))
+        return sorted(env.book_changed)
 
-    def pages_to_write(self, app: Sphinx, env: BuildEnvironment) -> list[str]:
+    def pages_to_write(self, app: Sphinx, env: Any) -> list[str]:
         self.now[_LABELS] = fingerprint([], json.dumps(labels(env)), repr(_citations(env)))
-        return sorted(env.found_docs) if self._strike_out([_LABELS]) else []
+        if not self._strike_out([_LABELS]):
+            return []
+        env.book_changed = set(env.found_docs)
+        return sorted(env.book_changed)
+
+    def note_read(self, app: Sphinx, env: Any, names: list[str]) -> None:
+        """Sphinx has reasons of its own too, such as a changed picture."""
+        env.book_changed.update(names)
 
     def _strike_out(self, names: list[str]) -> list[str]:
         """Before the work starts, so that a build which fails or is killed leaves it to do."""
@@ -65,7 +75,7 @@ class _Record:
         self.path.write_text(json.dumps(entries), encoding="utf-8")
 
 
-def _citations(env: BuildEnvironment) -> list[Any]:
+def _citations(env: Any) -> list[Any]:
     """The bibliography lists each of them, and a key may be new."""
     cited = env.domaindata.get("cite", {}).get("citation_refs", [])
     return sorted((ref.docname, ref.citation_ref_id, repr(ref.targets)) for ref in cited)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from docutils import nodes
+from markupsafe import escape
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
@@ -14,11 +15,16 @@ from .left_out import full_book_link, left_out_target
 from .notebooks import EVENT
 
 _FRONT, _PLANS = "book/index", "book/course-plans"
+_OF_THE_FULL_BOOK = {
+    _FRONT: " The introduction below is that of the full book.",
+    _PLANS: " The plans below are for the full book.",
+}
 _WHOLE = "full-book"  # The tag of a Markdown cell that holds only of the full book.
 
 
 def connect(app: Sphinx) -> None:
     app.connect("doctree-read", retitle, priority=100)  # Before the title is collected.
+    app.connect("html-page-context", escape_titles, priority=900)
     app.connect(EVENT, drop_cells)
     app.add_post_transform(SayWhatIsHere)
 
@@ -28,6 +34,13 @@ def retitle(app: Sphinx, doctree: nodes.document) -> None:
     heading = doctree.next_node(nodes.title)
     if app.env.docname == app.config.root_doc and heading and heading.astext() == TITLE:
         heading[:] = [nodes.Text(app.config.html_title or TITLE)]
+
+
+def escape_titles(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """The theme writes them as markup in some places. Where it does escape, it will not twice."""
+    for name in ("docstitle", "root_title"):
+        if name in context:
+            context[name] = escape(context[name])
 
 
 def _is_part(env: Any) -> bool:
@@ -84,8 +97,7 @@ class SayWhatIsHere(SphinxPostTransform):
             text += make_refnode(self.app.builder, self.env.docname, chapter.page, None, words)
         text += nodes.Text(".")
         if len(kept) < len(published):
-            if self.env.docname == _PLANS:
-                text += nodes.Text(" The plans below are for the full book.")
+            text += nodes.Text(_OF_THE_FULL_BOOK[self.env.docname])
             text += nodes.Text(" A dagger (†) marks a reference to something that is not here.")
         return nodes.container("", text, classes=["course-notice"])
 

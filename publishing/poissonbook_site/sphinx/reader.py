@@ -27,10 +27,8 @@ FOLDER = "_notebooks"
 
 
 def connect(app: Sphinx) -> None:
-    written: set[str] = set()  # The pages of this build. The others have their copies already.
-    app.connect("html-page-context", lambda app, page, *_: written.add(page))
     app.connect("html-page-context", offer_downloads, priority=600)  # After the theme's buttons.
-    app.connect("build-finished", lambda app, error: write_copies(app, error, written))
+    app.connect("build-finished", write_copies)
 
 
 def offer_downloads(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
@@ -51,7 +49,7 @@ def offer_downloads(app: Sphinx, page: str, template: str, context: dict[str, An
             group["buttons"][:1] = [source | copy, source | myst, source | library]
 
 
-def write_copies(app: Sphinx, error: Exception | None, written: set[str]) -> None:
+def write_copies(app: Sphinx, error: Exception | None) -> None:
     if error or app.builder.format != "html":
         return
     out = Path(app.outdir, FOLDER)
@@ -62,8 +60,11 @@ def write_copies(app: Sphinx, error: Exception | None, written: set[str]) -> Non
         homes.append(f"https://raw.githubusercontent.com/{branch.repository}/{branch.name}/")
     libraries = [home + wheel_name() for home in homes] + _git_address(app)
     macros = (app.config.mathjax3_config or {}).get("tex", {}).get("macros", {})
+    changed = app.env.book_changed  # type: ignore[attr-defined]
 
-    for name in sorted(written.intersection(notebooks(app))):
+    for name in notebooks(app):
+        if name not in changed and (out / f"{name}.ipynb").exists():
+            continue
         path, run = Path(app.srcdir, f"{name}.ipynb"), store(app, name)
         notebook = read(path)
         code = code_cells(notebook)
