@@ -24,6 +24,7 @@ def _docstring_names(doctest_namespace):
 
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption("--quick", action="store_true", help="leave out slow tests, and any site")
     parser.addoption("--full", action="store_true", help="add the slowest tests")
 
 
@@ -31,9 +32,15 @@ def pytest_collection_modifyitems(config, items):
     # The slowest files go first, so that no worker is left with one at the end.
     slow = ("tests/browser/", "tests/tooling/", "book/")
     items.sort(key=lambda item: not item.nodeid.startswith(slow))
-    if not config.getoption("--full"):
-        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("full")])
-        items[:] = [item for item in items if not item.get_closest_marker("full")]
+    config.hook.pytest_deselected(items=[item for item in items if not _is_wanted(item, config)])
+    items[:] = [item for item in items if _is_wanted(item, config)]
+
+
+def _is_wanted(item, config):
+    if item.get_closest_marker("full"):
+        return config.getoption("--full")
+    is_slow = item.get_closest_marker("slow") or item.nodeid.startswith("tests/browser/")
+    return not (is_slow and config.getoption("--quick"))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -3,12 +3,12 @@
 
 usage: python3 run.py [COMMAND] [OPTIONS]
 
-  serve     build the site if it has changed, and serve it (the default); takes --port N
+  serve     serve the site, and build it again at each edit (the default); takes --port N
   build     build the site into _build/html
   pdf       print the whole book to _build/book.pdf; takes --no-solutions
   lab       open the chapters in JupyterLab
   refresh   re-execute chapters and store their text outputs; `refresh 03` does one
-  test      run ruff, mypy, the library's tests, nbval and the browser tests; takes --full
+  test      run the linters, nbval and the tests; takes --quick, or --full
   bench     time the library beside its peers, in an environment of their own
 """
 

@@ -1,7 +1,8 @@
 """A link to a view of an explorer keeps fitting it, since readers have copied such links.
 
-A link names the explorer by its place in the page, and gives a number for each control. The record
-holds what those numbers could be. To extend it, once this test passes:
+A link names the explorer by its function or by its place in the page, and gives a number for each
+control. The record holds both addresses, and what those numbers could be.
+To extend it, once this test passes:
 
     PYTHONPATH=tests/support .venv/bin/python tests/browser/test_released_links.py _build/html
 """
@@ -35,7 +36,9 @@ def explorers(site):
         for place, tag in enumerate(tags, start=1):
             controls = json.loads(tag["data-outline"])["controls"]
             linked = {c["name"]: reach(c) for c in controls if c["kind"] != "TextBox"}
-            found[f"{page.name}?explorer={place}"] = linked
+            for name in (place, tag["data-name"]):
+                assert f"{page.name}?explorer={name}" not in found, f"{name} is used twice"
+                found[f"{page.name}?explorer={name}"] = linked
     return found
 
 

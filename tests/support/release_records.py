@@ -145,15 +145,15 @@ def write_json(path, entries):
 
 
 def write_book(path, checkout):
-    """The release's settings, extension and reference page, around two short pages."""
+    """The release's settings, style and reference page, around two short pages."""
     with TemporaryDirectory() as folder, ZipFile(path, "w", ZIP_DEFLATED) as archive:
         archive.write(write_small_book(Path(folder)), "book/small.ipynb")
         archive.writestr("book/page.md", PAGE)
         chapters = "chapters:\n  - file: book/page\n  - file: book/library\n"
         archive.writestr("_toc.yml", f"format: jb-book\nroot: book/small\n{chapters}")
-        parts = "_config.yml book/_ext/**/* book/_static/**/* book/references.bib"
+        parts = "_config.yml book/_static/**/* book/references.bib"
         for file in sorted(file for part in parts.split() for file in checkout.glob(part)):
-            if file.is_file() and "__pycache__" not in file.parts:
+            if file.is_file():
                 archive.write(file, file.relative_to(checkout))
         reference = (checkout / "book/library.md").read_text(encoding="utf-8")
         directives = re.findall(r"^```\{eval-rst\}.*?^```$", reference, re.DOTALL | re.MULTILINE)

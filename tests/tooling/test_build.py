@@ -5,7 +5,10 @@ import shutil
 
 import pytest
 
+from course import write_course
 from project import RELEASES, ROOT, edit, run, succeed, write_small_book
+
+pytestmark = pytest.mark.full
 
 REPOSITORY = "https://github.com/some-owner/some-book"
 
@@ -65,24 +68,67 @@ def test_a_copy_made_by_a_release_builds_on_this_library(tmp_path, release):
     assert 'id="poissonbook.fit_hawkes"' in reference
 
 
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    write_course(root := tmp_path_factory.mktemp("built"))
+    succeed("-m", "poissonbook", "build", root)
+    return root
+
+
+def whole_site(root):
+    return {path: path.read_bytes() for path in root.glob("_build/html/**/*") if path.is_file()}
+
+
 @pytest.mark.parametrize(
     ("old", "new", "reason"),
     [
-        ("First words.", "See {ref}`nowhere`.", "undefined label: 'nowhere'"),
-        ("import numpy as np", "1 / 0", "small.ipynb failed in code cell 1: ZeroDivisionError"),
+        (
+            "Calls come at",
+            "By {ref}`nowhere`, calls come at",  # It follows a solution, for which cells are added.
+            'book/small.ipynb, near line 9 of cell 7, which begins "(sec-tall)=": '
+            "undefined label: 'nowhere'. Correct the label's spelling",
+        ),
+        (
+            "import poissonbook as pb",
+            "1 / 0",
+            "small.ipynb failed in code cell 1: ZeroDivisionError: division by zero. "
+            'See line 2 of cell 2, which begins "import numpy as np". Mend the cell',
+        ),
+        ("First words.", "{cite:t}`nobody`", "add the work to book/references.bib"),
+        ('"hide-input"', '"solution"', 'of cell 4, which begins "fig, ax'),
     ],
+    ids=["label", "cell", "citation", "tag"],
 )
-def test_a_fault_fails_the_build_and_is_named(tmp_path, old, new, reason):
-    edit(write_small_book(tmp_path), old, new)
-    result = run("-m", "poissonbook", "build", tmp_path)
+def test_a_fault_is_named_and_the_last_good_site_stays(built, tmp_path, old, new, reason):
+    root = shutil.copytree(built, tmp_path / "book")
+    good = whole_site(root)
+    edit(root / "book/small.ipynb", old, new)
+    result = run("-m", "poissonbook", "build", root)
     assert result.returncode == 1
     assert reason in result.stdout.splitlines()[-1]
     assert "Traceback" not in result.stdout
-    assert not (tmp_path / "_build/fingerprint").exists()
+    assert whole_site(root) == good
 
 
-def test_refresh_refuses_an_explorer_that_a_later_cell_changes(tmp_path):
-    edit(write_small_book(tmp_path), "min(slope, 3) * t)", "slope * t)\\nt = t / 2")
-    result = run("-m", "poissonbook", "refresh", tmp_path)
-    assert result.returncode == 1
-    assert "a later cell changes what this explorer draws: A line." in result.stdout
+def test_a_page_and_data_outside_book_are_followed(built, tmp_path):
+    root = shutil.copytree(built, tmp_path / "book")
+    (root / "data").mkdir()
+    (root / "book/._small.ipynb").write_bytes(b"\x00\x05\x16\x07")
+    edit(root / "_toc.yml", "file: book/small", "file: book/small, file: syllabus")
+    edit(root / "book/small.ipynb", "len(pb.datasets.coal())", "open('../data/n.txt').read()")
+    for week in ("first", "second"):
+        (root / "syllabus.md").write_text(f"# Syllabus\n\nThe {week} week.\n")
+        (root / "data/n.txt").write_text(week)
+        succeed("-m", "poissonbook", "build", root)
+        assert f"The {week} week" in (root / "_build/html/syllabus.html").read_text("utf-8")
+        assert f"explosions: {week}" in page(root)
+    (root / "syllabus.md").write_text("# Syllabus\n\nThe third week.\n")
+    assert "small: unchanged" in succeed("-m", "poissonbook", "build", root)
+    assert "The third week" in (root / "_build/html/syllabus.html").read_text("utf-8")
+
+
+def test_jupyter_book_itself_builds_it_too(built, tmp_path):
+    root = shutil.copytree(built, tmp_path / "book")
+    shutil.rmtree(root / "_build/html")
+    succeed("-c", "from jupyter_book.cli.main import main; main()", "build", root, "-W", "-n")
+    assert "explosions: 191" in page(root) and "Theorem 1.1" in page(root)

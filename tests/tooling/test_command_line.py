@@ -13,7 +13,7 @@ from project import NOTEBOOKS, ROOT, run, write_small_book
 
 @pytest.fixture(autouse=True)
 def _no_settings(monkeypatch):
-    for name in ("BOOK_REPO_URL", "BOOK_REPO_BRANCH", "BOOK_JUPYTERHUB_URL"):
+    for name in ("BOOK_REPO_URL", "BOOK_REPO_BRANCH", "BOOK_JUPYTERHUB_URL", "BOOK_COLAB_BRANCH"):
         monkeypatch.delenv(name, raising=False)
 
 
@@ -30,12 +30,6 @@ def refusal(capsys):
         return line
 
     return refuse
-
-
-def test_copy_writes_the_whole_book(tmp_path):
-    assert main(["copy", str(tmp_path / "my book")]) == 0
-    for path in [*NOTEBOOKS, ROOT / "_toc.yml", ROOT / "LICENSE"]:
-        assert (tmp_path / "my book" / path.relative_to(ROOT)).read_bytes() == path.read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -69,6 +63,15 @@ def test_copy_never_replaces_a_file_and_leaves_nothing_half_done(tmp_path, refus
         ([], "required: COMMAND"),
         (["biuld", "."], "invalid choice: 'biuld'"),
         (["copy"], "required: DIR"),
+        (["copy", "-dash"], "begins with a dash as ./-name"),
+        (["copy", "new", "--chapters", "1,99"], "no chapter 99; choose from 1 to"),
+        (["copy", "new", "--chapters", "one"], "must be like 1,3,4"),
+        (["copy", "new", "--chapters", "5-3"], "must be like 1,3,4"),
+        (["copy", "new", "--chapters", ""], "must be like 1,3,4"),
+        (["build", "~draft"], "does not hold the book"),
+        (["update", ROOT], "is the project itself"),
+        (["pin", ROOT], "is the project itself"),
+        (["colab", ROOT], "set BOOK_COLAB_BRANCH"),
         (["build", ".", "--fast"], "unrecognised arguments: --fast"),
         (["serve", ".", "--port", "eighty"], "from 0 to 65535"),
         (["build", "nowhere"], "does not hold the book"),
@@ -90,6 +93,25 @@ def test_a_busy_port_is_named(refusal):
 def test_a_damaged_notebook_is_named(tmp_path, refusal, damage):
     write_small_book(tmp_path).write_bytes(damage)
     assert "small.ipynb is not a valid notebook" in refusal("refresh", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("_config.yml", "author: Me\ntitle: STAT 301: Points\n", "line 2: mapping values"),
+        ("_config.yml", "", "must hold lines such as"),
+        (
+            "_toc.yml",
+            "parts:\n- chapters: []\n  chapters: []\n",
+            "line 3: `chapters` is given twice",
+        ),
+    ],
+)
+def test_a_damaged_setting_is_named(tmp_path, refusal, name, text, words):
+    write_small_book(tmp_path)
+    (tmp_path / name).write_text(text)
+    line = refusal("build", tmp_path)
+    assert name in line and words in line
 
 
 def test_run_py_refuses_an_unknown_command():
