@@ -45,7 +45,7 @@ RESIZE = "gBrowser.selectedBrowser.style.maxWidth = arguments[0] ? `${arguments[
 
 @contextmanager
 def started(folder):
-    """Yield a `Firefox`, whose profile and log lie in this folder. Or skip, and say why."""
+    """Yield a `Firefox`, whose home, profile and log lie in this folder. Or skip, and say why."""
     given = os.environ.get("BOOK_FIREFOX")
     names = [given] if given else ["firefox-esr", "firefox"]
     if not (path := next(filter(None, map(shutil.which, names)), None)):
@@ -56,7 +56,10 @@ def started(folder):
     marionette = pytest.importorskip(
         "marionette_driver.marionette", reason="Firefox's driver is installed on Linux only"
     )
-    with patch.dict(os.environ, LOOPBACK_ONLY):
+    # As root, as in GitHub's containers, it will not start if any of the three is another user's.
+    with patch.dict(os.environ, LOOPBACK_ONLY, HOME=str(folder)):
+        os.environ.pop("XDG_RUNTIME_DIR", None)
+        os.environ.pop("XAUTHORITY", None)
         driver = marionette.Marionette(
             app="fxdesktop",
             bin=path,
