@@ -12,12 +12,16 @@ permissions:
 env:
   # Colab opens the reader's copies from this branch. Set it to "" for no branch and no button.
   BOOK_COLAB_BRANCH: colab-notebooks
+  BOOK_PYODIDE: https://cdn.jsdelivr.net/pyodide/v{version}/full/
 
 jobs:
   test:
     runs-on: ubuntu-latest
-    container: python:3.11-bookworm # Debian, for its Chromium.
-    timeout-minutes: 75
+    container:
+      image: python:3.11-bookworm # Debian, for its Chromium.
+      # An init reaps the processes that tests end. Browsers outgrow Docker's 64 MB of /dev/shm.
+      options: --init --shm-size=2g
+    timeout-minutes: 90
     permissions:
       contents: read
       pages: read
@@ -28,6 +32,10 @@ jobs:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
+      - name: Let git and pip use the folders that the runner's own user made
+        run: |
+          git config --system --add safe.directory "$GITHUB_WORKSPACE"
+          echo "XDG_CACHE_HOME=/root/.cache" >> "$GITHUB_ENV"
       - name: Ask where the site will be
         id: site
         uses: actions/configure-pages@v6

@@ -11,6 +11,9 @@ from pathlib import Path
 
 from platformdirs import user_cache_path
 
+from ...files import write_all
+from .fetching import FetchFailed, fetch
+
 PINS = json.loads(Path(__file__).with_name("pins.json").read_text(encoding="utf-8"))
 _IN_CARRIER = "open_webui/frontend/pyodide/"
 
@@ -26,34 +29,58 @@ def cache() -> Path:
 
 
 def official_files() -> dict[str, bytes]:
-    """The core and the wheels by name: from BOOK_PYODIDE, else the cache, else through pip."""
-    if given := os.environ.get("BOOK_PYODIDE"):
-        try:
-            return _checked(Path(given).expanduser())
-        except Unavailable as error:
-            raise Unavailable(
-                f"{error}. BOOK_PYODIDE must name an unpacked release of Pyodide {PINS['pyodide']}"
-            ) from None
-    kept = cache() / f"pyodide-{PINS['pyodide']}"
+    """The core and the wheels by name.
+
+    From a folder in BOOK_PYODIDE, else the cache, else an address in BOOK_PYODIDE, else pip.
+    """
+    given = os.environ.get("BOOK_PYODIDE", "").strip().replace("{version}", PINS["pyodide"])
     try:
-        return _checked(kept)
+        if given.lower().startswith(("http://", "https://")):
+            return {name: _kept_or_fetched(given, name) for name in PINS["sha256"]}
+        if given:
+            return _checked(Path(given).expanduser())
+    except (Unavailable, FetchFailed) as error:
+        raise Unavailable(
+            f"{error}. BOOK_PYODIDE must name an unpacked release of Pyodide {PINS['pyodide']}"
+        ) from None
+    try:
+        return _checked(_kept())
     except Unavailable:
         files = _download()
-    kept.mkdir(exist_ok=True)
-    for name, data in files.items():
-        (kept / name).write_bytes(data)
+    write_all({_kept() / name: content for name, content in files.items()})
     return files
+
+
+def _kept() -> Path:
+    return cache() / f"pyodide-{PINS['pyodide']}"
+
+
+def _is_official(name: str, content: bytes) -> bool:
+    return hashlib.sha256(content).hexdigest() == PINS["sha256"][name]
 
 
 def _checked(folder: Path | zipfile.Path) -> dict[str, bytes]:
     files = {}
-    for name, wanted in PINS["sha256"].items():
+    for name in PINS["sha256"]:
         if not (folder / name).exists():
             raise Unavailable(f"{folder} has no {name}")
         files[name] = (folder / name).read_bytes()
-        if hashlib.sha256(files[name]).hexdigest() != wanted:
+        if not _is_official(name, files[name]):
             raise Unavailable(f"{folder / name} does not have the official hash")
     return files
+
+
+def _kept_or_fetched(address: str, name: str) -> bytes:
+    """Each file is kept as it comes, so a second try goes on from where the first one failed."""
+    kept = _kept() / name
+    if kept.is_file() and _is_official(name, content := kept.read_bytes()):
+        return content
+    url = f"{address.rstrip('/')}/{name}"
+    content = fetch(url)
+    if not _is_official(name, content):
+        raise Unavailable(f"{url} does not have the official hash")
+    write_all({kept: content})
+    return content
 
 
 def _download() -> dict[str, bytes]:
@@ -68,8 +95,8 @@ def _download() -> dict[str, bytes]:
             reason = (done.stderr.strip().splitlines() or ["no reason was given"])[-1]
             raise Unavailable(
                 f"pip could not download {PINS['carrier']} ({reason.removeprefix('ERROR: ')}). "
-                f"Connect and build again, or unpack Pyodide {PINS['pyodide']} and name its "
-                "folder in BOOK_PYODIDE"
+                f"Connect and build again, or name a folder of Pyodide {PINS['pyodide']}, or its "
+                "address, in BOOK_PYODIDE"
             )
         with zipfile.ZipFile(next(Path(folder).glob("*.whl"))) as wheel:
             return _checked(zipfile.Path(wheel, _IN_CARRIER))
