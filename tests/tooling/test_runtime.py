@@ -4,6 +4,7 @@ import pytest
 
 from poissonbook_site.live.runtime.upstream import PINS, Unavailable, official_files
 from project import run, succeed, write_small_book
+from servers import served
 
 
 def test_a_folder_is_accepted_only_if_every_file_is_official(tmp_path, monkeypatch):
@@ -15,6 +16,18 @@ def test_a_folder_is_accepted_only_if_every_file_is_official(tmp_path, monkeypat
     (tmp_path / "pyodide.mjs").write_bytes(files["pyodide.mjs"] + b" ")
     with pytest.raises(Unavailable, match="pyodide.mjs does not have the official hash"):
         official_files()
+
+
+def test_the_official_files_come_whole_from_an_address(tmp_path, monkeypatch):
+    files = official_files()
+    (folder := tmp_path / f"v{PINS['pyodide']}/full").mkdir(parents=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    monkeypatch.setenv("BOOK_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with served(tmp_path, asked := []) as root:
+        monkeypatch.setenv("BOOK_PYODIDE", f"{root}/v{{version}}/full/")
+        assert official_files() == files and len(asked) == len(files)
 
 
 def test_without_the_runtime_the_book_builds_and_says_why_but_not_in_ci(tmp_path):

@@ -23,6 +23,7 @@ _PARTS = (
     "citations",
     "index",
     "assets",
+    "notices",
     "launch",
     "reader",
 )

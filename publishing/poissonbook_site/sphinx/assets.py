@@ -11,7 +11,8 @@ from .static_files import add_static
 
 MATHJAX = "tex-svg-full.js"  # The one build that loads no fonts and no extensions.
 NOTICE = (
-    "MathJax (https://www.mathjax.org), copyright The MathJax Consortium, is under this licence."
+    "MathJax (https://www.mathjax.org), copyright The MathJax Consortium, is under this licence.\n"
+    "So are mj-context-menu and Martin Hensel's mhchemParser, which it includes."
 )
 
 

@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from ...wheels import files_under
+from .notices import notices
 from .packs import in_pieces, write_pack
 from .upstream import PINS, Unavailable, cache, official_files
 
@@ -27,7 +28,6 @@ SITE_PACKAGES = "lib/python3.14/site-packages"
 _PURE = ("tqdm", "tzdata", "openpyxl", "et-xmlfile")  # Taken from this environment.
 _UNUSED = re.compile(r"(^\.\.|/(tests|__pycache__|sample_data)/|\.(pyi|pxd|pyx|h|a|c)$)")
 _LARGE = 100_000  # Bytes. A smaller font comes with its package, as other data do.
-_LICENCE = re.compile(r"(^|/)(LICEN[CS]E|COPYING|NOTICE)[^/]*$")
 
 
 def prepared(say: Callable[[str], Any]) -> Path:
@@ -63,7 +63,6 @@ def _is_whole(folder: Path) -> bool:
 
 def _make(work: Path) -> Path:
     official, out = official_files(), work / "out"
-    shutil.copytree(HERE / "licences", out / "licences")
     for name, content in official.items():
         if not name.endswith(".whl"):
             _write(work / "core" / name, content)
@@ -72,8 +71,9 @@ def _make(work: Path) -> Path:
     for name, content in _package_files(official):
         if not _UNUSED.search(name):
             _write(work / "packages" / name, content)
-            if _LICENCE.search(name):
-                _write(out / "licences" / f"{name.replace('/', '-')}.txt", content)
+    gathered = notices(files_under(work / "packages"), files_under(work / "stdlib"))
+    for name, content in gathered.items():
+        _write(out / "licences" / name, content)
     used = _compile(work)
 
     library = BytesIO()
