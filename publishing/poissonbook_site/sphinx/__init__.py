@@ -23,6 +23,7 @@ PARTS = (
     "citations",
     "index",
     "assets",
+    "notices",
     "launch",
     "reader",
 )
