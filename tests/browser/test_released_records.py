@@ -1,13 +1,18 @@
-"""Edits and links that a release's site left with its readers open in today's."""
+"""What a release left with its users still works: edits, links, and copies with machinery."""
 
 import json
+import shutil
 
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 
-from live_page import go_live
-from project import ROOT
+from live_page import go_live, run_cell
+from poissonbook import plots
+from poissonbook_site.printing.chromium import find_chromium
+from project import ROOT, edit, succeed
 from release_in_browser import VIEW
+from servers import served
 
 pytestmark = pytest.mark.full
 
@@ -33,3 +38,15 @@ def test_a_copied_link_gives_the_view_that_was_shared(visit, address_at_root, li
     place = int(link.partition("explorer=")[2].partition("&")[0]) - 1
     go_live(explorers.nth(place))
     assert explorers.nth(place).evaluate(VIEW) == view
+
+
+def test_a_copy_with_its_own_machinery_runs_python_and_prints_itself(visit, tmp_path):
+    shutil.unpack_archive(ROOT / "tests/releases/1.0.0-d6cf448/book.zip", tmp_path)
+    edit(tmp_path / "book/_ext/book_pdf/print.css", "A4", "letter")
+    succeed("-m", "poissonbook", "pdf", tmp_path, BOOK_CHROMIUM=find_chromium())
+    assert PdfReader(tmp_path / "_build/book.pdf").pages[0].mediabox.width == 612
+    with served(tmp_path / "_build/html") as address:
+        page = visit(f"{address}/book/small.html")
+        go_live(page.locator(".explorer"))
+        code = f"plots.checker('1.1', {plots.seal(2)!r})"
+        expect(run_cell(page.locator(".cell").nth(1), code)).to_contain_text("Your answer to 1.1")

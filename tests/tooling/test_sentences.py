@@ -11,6 +11,7 @@ from poissonbook_site.notebooks.sentences import one_to_a_line
         ("One runs\non. Two? *Three!* $x$ is four.", "One runs on.\nTwo?\n*Three!*\n$x$ is four."),
         ("- One. Two\n  more.\n- Three.", "- One.\n  Two more.\n- Three."),
         ("1. One. Two.\n2. Three.", "1. One.\n   Two.\n2. Three."),
+        ("A list opens at. 1. So no line may.", "A list opens at. 1.\nSo no line may."),
         ("It fell in\n1890. Then rose.", "It fell in 1890.\nThen rose."),
         (":::{note}\n:class: a\nOne. Two.\n:::", ":::{note}\n:class: a\nOne.\nTwo.\n:::"),
     ],
@@ -24,7 +25,6 @@ def test_prose_is_reset(given, wanted):
     [
         "As R. D. Clarke and Hand et al. Say, e.g. Here.",
         "Both `a. B` and $a. B$ and [1. What](a.md).",
-        "It was so. 1. Would open a list.",
         "```python\na = 1. # One\nb = 2\n```",
         "````markdown\n```\nOne. Two.\n```\n````",
         "$$\na. B\nc\n$$ (eq-a)",

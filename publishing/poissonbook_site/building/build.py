@@ -77,9 +77,9 @@ def build(root: Path, *, preview: Callable[[], Popen[str]] | None = None) -> Pat
             print("Building the book. The first build takes a few minutes.", flush=True)
         log = _run_sphinx(root, (preview or start_worker)(), quiet=reused)
         _publish(root / "_build/.draft", site)
-        if "Python in the page: left out" in log:  # Try again next time.
-            stamp.unlink(missing_ok=True)
-            (root / "_build/.draft.json").unlink()
+        is_whole = "Python in the page: left out" not in log
+        if not is_whole or fingerprint(source_files(root), settings) != clean:
+            stamp.write_text("to be built again")
         else:
             stamp.write_text(patched if reused else clean)
     if not reused:

@@ -29,6 +29,9 @@ _REMEDIES = {
 
 def fault(root: Path, line: str) -> str | None:
     """What is wrong, if this line of Sphinx's output says that something is."""
+    if line.startswith(f"{FAILED}[etoc] "):
+        problem = line.removeprefix(f"{FAILED}[etoc] ").strip()
+        return f"_toc.yml: {problem}. Give each page a line such as `- file: book/name`, once"
     if line.startswith(FAILED):
         return line.removeprefix(FAILED).strip() or "it was interrupted"
     match = _WARNING.match(line)

@@ -51,7 +51,10 @@
     await window.MathJax?.startup?.promise; // Formulas change the height of what lies above.
     for (const animation of document.getAnimations()) animation.finish();
     scrollBack(place);
-    history.scrollRestoration = "auto";
+    // Not at once: the browser would then scroll to its own idea of the place, as loading ends.
+    setTimeout(() => {
+      history.scrollRestoration = "auto";
+    }, 200);
   }
 
   const notice = document.createElement("div");

@@ -76,10 +76,9 @@ class Preview:
         self.state = {"site": self._edition(), "building": False, "faults": faults}
 
     def _edition(self) -> str:
-        for name in ("fingerprint", "html/index.html"):  # A site without Python has no fingerprint.
-            with suppress(OSError):
-                return str((self.root / "_build" / name).stat().st_mtime_ns)
-        return ""
+        """Each build that succeeds writes this file."""
+        stamp = self.root / "_build/fingerprint"
+        return str(stamp.stat().st_mtime_ns) if stamp.exists() else ""
 
     def snapshot(self) -> Snapshot:
         return snapshot([*source_files(self.root), *tool_files()])

@@ -62,6 +62,13 @@ def _pins(name: str) -> str:
     )
 
 
+def is_pinned(root: Path) -> bool:
+    """Whether the copy's workflow can install the package as things stand."""
+    needs = root / "requirements.txt"
+    by_address = needs.exists() and b"poissonbook[book] @" in needs.read_bytes()
+    return by_address or any(root.glob("wheels/poissonbook-*.whl"))
+
+
 def pinned(root: Path, *, wheel: bool) -> dict[Path, Content]:
     """The changes that make a copy ask for this version. Lines that its owner added stay.
 

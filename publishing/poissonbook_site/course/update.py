@@ -36,7 +36,7 @@ def update(root: Path, since: Path | None = None) -> Outcome:
         removals, notes = shed(root)
         changes |= removals
         outcome.notes.extend(["The copy's own machinery is shed.", *notes])
-    changes |= hosting.pinned(root, wheel=any(root.glob("wheels/poissonbook-*.whl")))
+    changes |= hosting.pinned(root, wheel=hosting.is_pinned(root))
     changes = {path: new for path, new in changes.items() if not _is_already(path, new)}
 
     names = (f".before-update{f'-{k}' * (k > 1)}" for k in count(1))

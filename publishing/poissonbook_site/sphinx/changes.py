@@ -40,7 +40,8 @@ class _Record:
             self.sound = {}
 
     def pages_to_read(self, app: Sphinx, env: Any, *_: Any) -> list[str]:
-        settings = settings_fingerprint(Path(app.srcdir))
+        has_python = Path(app.outdir, "_python").exists()
+        settings = f"{settings_fingerprint(Path(app.srcdir))} {has_python}"
         for name in env.found_docs:
             outputs = last_run(app, name).name if is_notebook(app, name) else ""
             self.now[name] = fingerprint([Path(env.doc2path(name))], settings, outputs)
