@@ -7,6 +7,8 @@ import pytest
 
 from project import edit, run, succeed, write_small_book
 
+pytestmark = pytest.mark.slow
+
 CHANGES = {
     "number": ("len(pb.datasets.coal())", "len(pb.datasets.coal()) + 1", 0),
     "curve": ("2 * np.sin(t)", "2.2 * np.sin(t)", 1),

@@ -12,6 +12,8 @@ from readers_copies import chapter_code, check_copy, prose, read, rendered
 from servers import jupyterlab
 from teachers_book import CELLS
 
+pytestmark = pytest.mark.full
+
 
 @pytest.mark.parametrize("source", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_copy_says_what_its_page_says_and_runs_what_its_source_runs(site, source):

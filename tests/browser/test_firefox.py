@@ -13,6 +13,8 @@ from poissonbook_site.notebooks.running import code_cells, read
 from project import CHAPTERS, PAGES
 from servers import served
 
+pytestmark = pytest.mark.full
+
 FRONT, FIRST = PAGES[:2]
 ENTER, SHIFT, CONTROL, END, HOME = "\ue007\ue008\ue009\ue010\ue011"  # WebDriver's codes.
 UNFINISHED = """() => [
@@ -98,9 +100,7 @@ def test_search_finds_a_chapter(firefox, go_to):
     assert "Hawkes" in firefox.find("#search-results a[href*='06-hawkes']").text
 
 
-@pytest.mark.parametrize(
-    "name", [*(pytest.param(p, marks=pytest.mark.full) for p in PAGES if p != FIRST), FIRST]
-)
+@pytest.mark.parametrize("name", [*(page for page in PAGES if page != FIRST), FIRST])
 def test_a_page_loads_with_its_formulas_and_pictures_and_fits_a_phone(firefox, go_to, name):
     go_to(name)
     assert firefox.find("article h1").text
@@ -120,7 +120,6 @@ def test_an_answer_is_checked(firefox, go_to):
         assert (firefox.find("[role=status]", form).text == "Correct.") == (value == answer)
 
 
-@pytest.mark.full
 def test_an_explorer_goes_live_and_draws_new_samples(firefox, go_to):
     go_to(FIRST)
     explorer, seen = firefox.evaluate(WITH_A_SAMPLE), set()
@@ -142,7 +141,6 @@ def test_an_explorer_goes_live_and_draws_new_samples(firefox, go_to):
     assert canvas.get_attribute("aria-label") == stored.get_attribute("alt")
 
 
-@pytest.mark.full
 def test_a_chapters_cells_give_their_stored_text_and_digests(firefox, go_to):
     go_to(FIRST)
     firefox.press(firefox.find(".live-page"), "Run every cell")
@@ -151,7 +149,6 @@ def test_a_chapters_cells_give_their_stored_text_and_digests(firefox, go_to):
     assert_as_stored(firefox.evaluate(SHOWN), code_cells(read(CHAPTERS[0])))
 
 
-@pytest.mark.full
 def test_a_cell_is_edited_run_and_stopped(firefox, go_to):
     go_to(FIRST)
     cell = firefox.find(".cell:has(> .cell_input)")
@@ -165,7 +162,6 @@ def test_a_cell_is_edited_run_and_stopped(firefox, go_to):
     assert cell.find_elements("css selector", ".CodeMirror, .live-output") == []
 
 
-@pytest.mark.full
 def test_the_readers_file_is_read(firefox, go_to, tmp_path):
     go_to("book/11-your-own-data")
     (file := tmp_path / "mine.csv").write_text("time\n1.5\n2.5\n4\n")

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from project import CHAPTERS, ROOT, write_small_book
 from servers import jupyterlab
 
+pytestmark = pytest.mark.full
+
 KERNEL_IS_READY = (
     "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
 )

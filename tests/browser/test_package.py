@@ -36,7 +36,7 @@ print(day.times, f"{pb.fit_poisson(pb.datasets.coal()).model.rate * 112:.0f}")
 SECTION = """\
 ## My own section
 
-As {prf:ref}`thm-restart` says, and {numref}`sec-top-down` does not.
+As {prf:ref}`thm-pasta` says, and {numref}`sec-top-down` does not.
 
 ::::{admonition} Problem 4.99 (Mine)
 :class: problem

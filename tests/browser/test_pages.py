@@ -13,9 +13,13 @@ WORDS_OUTSIDE_CODE = """article => {
     copy.querySelectorAll("pre, code, mjx-container, script, style").forEach(e => e.remove());
     return copy.textContent;
 }"""
+ALWAYS = ("book/index", "book/01-poisson-process")  # The rest wait for --full.
 
 
-@pytest.fixture(scope="module", params=PAGES)
+@pytest.fixture(
+    scope="module",
+    params=[pytest.param(name, marks=[] if name in ALWAYS else pytest.mark.full) for name in PAGES],
+)
 def page(request, watched, address):
     with watched(f"{address}/{request.param}.html") as page:
         page.evaluate(

@@ -19,7 +19,7 @@ MINE = """\
 
 :::{prf:theorem} Own
 :label: thm-own
-After {prf:ref}`thm-restart`, {numref}`Part %s <sec-ripley>` and [](08-space.ipynb).
+After {prf:ref}`thm-pasta`, {numref}`Part %s <sec-ripley>` and [](08-space.ipynb).
 :::
 """
 

@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from live_page import PHONE
 from project import PAGES
 
+pytestmark = pytest.mark.full
+
 FRONT, FIRST = (f"{name}.html" for name in PAGES[:2])
 
 

@@ -14,6 +14,8 @@ from scipy import stats
 
 import poissonbook as pb
 
+pytestmark = pytest.mark.slow
+
 BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/calibration.py"))
 STUDIES = {study.name: study for study in BENCHMARK["studies"]()}
 

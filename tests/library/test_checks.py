@@ -16,6 +16,7 @@ def test_estimates_are_the_textbook_ones():
     assert share[2:] == pytest.approx((np.mean(x > 2), stats.binom(50, 0.4).std() / 50))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "row",
     [

@@ -149,6 +149,7 @@ def test_ruin_is_certain_without_a_margin():
         assert pb.CompoundPoisson(2, jumps).ruin_probability(1e6, premium=2) == (1, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rate", "window", "count"),
     [

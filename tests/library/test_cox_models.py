@@ -98,6 +98,7 @@ def over_pairs(function, ndim):
     return w @ function(u) if ndim == 1 else w @ function(np.hypot.outer(u, u)) @ w
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kernel", CORRELATION)
 @pytest.mark.parametrize("window", [(4, 5), SQUARE], ids=["time", "plane"])
 def test_log_gaussian_moments(kernel, window):
@@ -119,6 +120,7 @@ def test_the_moments_catch_a_field_drawn_afresh_in_each_cell():
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kernel", "window"),
     [("squared_exponential", (4, 5)), ("exponential", (4, 5)), ("exponential", SQUARE)],
@@ -164,6 +166,7 @@ def test_cluster_k_is_the_integral_of_the_pair_correlation(kind, ndim):
     assert kind(7, 3, 0.2).ripley_k(r, ndim=ndim) == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [pb.Thomas, pb.MaternCluster])
 @pytest.mark.parametrize("window", [(4, 5), SQUARE], ids=["time", "plane"])
 def test_cluster_moments(kind, window):

@@ -16,6 +16,8 @@ from poissonbook._inference.cox.log_gaussian import FieldSampler
 from poissonbook._inference.cox.sigmoidal import ThinningSampler
 from poissonbook._models.field import Waves
 
+pytestmark = pytest.mark.slow
+
 FEW = pb.Events([10.5, 11, 11.2, 11.9, 12.5, 13, 17], window=(10, 20))
 
 

@@ -31,6 +31,7 @@ def test_a_network_is_not_compared_with_one_stream():
         pb.compare_fits([pb.fit_poisson(quakes), pb.fit_hawkes_network(quakes, tau=0.03)], quakes)
 
 
+@pytest.mark.slow
 def test_a_hawkes_forecast_starts_from_the_excitation_left_behind():
     model, burst = pb.Hawkes(0.5, 0.5, 1.0), pb.Events(np.linspace(9, 10, 12), (0, 10))
     excess = 0.5 + 0.5 * np.exp(burst.times - 10).sum() - 1
@@ -52,6 +53,7 @@ def test_a_stationary_renewal_process_keeps_its_rate():
     assert near(pb.forecast(model, pb.Events([], (0, 1e-6)), 12, rng=0).counts[:, -1], 12 / 5)
 
 
+@pytest.mark.slow
 def test_intervals_of_a_fit_cover_and_those_of_its_model_do_not():
     rng, hits = np.random.default_rng(0), []
     for _ in range(120):

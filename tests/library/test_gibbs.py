@@ -12,6 +12,8 @@ from poissonbook import plots
 from poissonbook._hawkes.exponential_sums import Pooled
 from poissonbook._hawkes.gibbs import Gibbs
 
+pytestmark = pytest.mark.slow
+
 TAU, WINDOW = np.array([[0.5, 3.0], [1.0, 0.3]]), (10, 13)
 BASELINE_PRIOR = (3, np.array([2.0, 4.0]))
 WEIGHT_PRIOR = (np.array([[2.0, 6.0], [1.0, 2.0]]), 8)

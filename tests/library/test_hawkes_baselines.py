@@ -57,6 +57,7 @@ def test_immigrants_follow_the_baseline():
     assert pb.rescaling_test(pb.Poisson(WAVE), events[parents == -1]).pvalue > 1e-4
 
 
+@pytest.mark.slow
 def test_a_forecast_has_the_baseline_to_come_and_the_excitation_left_behind():
     model = pb.Hawkes(pb.Piecewise([0, 10, 11, 60], [1, 8, 0]), 0.5, 0.5)
     burst = pb.Events(np.linspace(9, 10, 6), (0, 10))
@@ -117,6 +118,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("tau", [None, 0.1])
 @pytest.mark.parametrize("family", CASES)
 def test_a_fit_to_trials_is_the_maximum_and_its_errors_are_the_curvature(family, tau):
@@ -160,6 +162,7 @@ def test_the_higher_of_two_peaks_in_the_baseline_is_found(tau):
     assert pb.fit_hawkes(quakes, baseline="loglinear", tau=tau).log_likelihood >= steep
 
 
+@pytest.mark.slow
 def test_a_change_point_has_no_standard_error():
     def change(t, when):
         return np.where(t < when, 3, 0.9)

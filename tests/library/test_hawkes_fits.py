@@ -69,6 +69,7 @@ def test_the_higher_of_two_peaks_is_found(quick, expected):
     assert expected / 3 < fit.model.tau < expected * 3
 
 
+@pytest.mark.slow
 @given(st.integers(0, 10**6), st.integers(1, 3), st.integers(3, 40), st.sampled_from([0, 1, 9]))
 @pytest.mark.filterwarnings("ignore:Tied times")
 @pytest.mark.filterwarnings("ignore:The record has .* silence")
@@ -118,6 +119,7 @@ def test_network_standard_errors_equal_those_of_a_numerical_hessian():
     assert fit.covariance / scale == pytest.approx(np.linalg.inv(bends) * 4e-8 / scale, abs=2e-3)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth():
     rng, runs = np.random.default_rng(2), 300
     fits = [pb.fit_hawkes(MODEL.sample((0, 800), rng=rng)) for _ in range(runs)]
@@ -139,6 +141,7 @@ def test_a_sparse_network_is_recovered(tau):
     assert fit.model.tau == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.slow
 def test_short_trials_reveal_a_tau_longer_than_any_of_them():
     rng = np.random.default_rng(4)
     trials = [pb.Hawkes(2, 6, 3).sample((0, 1), rng=rng) for _ in range(4000)]
@@ -225,6 +228,7 @@ def test_rescaling_test_takes_one_stream():
     assert pb.rescaling_test(wrong, events, n_resamples=39, rng=0).pvalue == 1 / 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", [0, 1, None])
 def test_rescaling_test_takes_a_network(source):
     events = NETWORK.sample((0, 800), rng=8)

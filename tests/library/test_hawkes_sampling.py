@@ -24,6 +24,7 @@ def assert_mean(draws, theory):
     assert abs(np.mean(draws) - theory) < 4 * stats.sem(draws)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_rescaled_gaps_are_exponential(method):
     events = MODEL.sample((1.7e9, 1.7e9 + 10_000), method=method, rng=1)
@@ -36,6 +37,7 @@ def test_rescaled_gaps_are_exponential(method):
     assert rescaled_pvalue(transposed, events, 1) < 1e-4
 
 
+@pytest.mark.slow
 def test_branching_agrees_with_thinning():
     rng = np.random.default_rng(3)
 
@@ -52,6 +54,7 @@ def test_branching_agrees_with_thinning():
     assert pvalue(summaries(wrong, "branching"), thinned) < 3e-5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(("weight", "tau"), [(0.6, 1), (1.3, 2), (1e9, 1e10)])
 def test_mean_count_with_history(method, weight, tau):
@@ -110,6 +113,7 @@ def test_empty_and_short_samples(method):
     assert events == pb.Events(events.times, (2, 9), sources=events.sources, n_sources=2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("model", [pb.Hawkes(1, 1.5, 1), pb.Hawkes(1e15, 0.5, 1)])
 def test_an_explosion_is_refused(method, model):

@@ -143,6 +143,7 @@ def test_every_sampler_and_model_is_tried():
     assert drawn - {name.partition("-")[0] for name in SAMPLERS} == {"GaussianField"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SAMPLERS)
 def test_round_means_give_the_same_sample_when_nudged(name):
     # numpy changes its algorithm at 10, and the batches of gaps are sized by a square root.
@@ -150,6 +151,7 @@ def test_round_means_give_the_same_sample_when_nudged(name):
         require_same_sample(name, mean, seed)
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     st.sampled_from(list(SAMPLERS)), st.integers(1, 60) | st.floats(0.1, 60), st.integers(0, 999)

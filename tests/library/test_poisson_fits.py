@@ -30,6 +30,7 @@ def test_constant_rate_of_coal():
     assert fit.aic == pytest.approx(2 - 2 * expected["loglik"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("family", "start", "tolerance"),
     [
@@ -141,6 +142,7 @@ COVERAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", COVERAGE)
 def test_intervals_cover_the_truth_and_wrong_ones_do_not(family):
     (rate, truth, options, runs), rng = COVERAGE[family], np.random.default_rng(0)
@@ -172,6 +174,7 @@ def test_no_events_give_rate_zero_and_say_so():
     assert "no standard error" in steps.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("events", "function", "start"),
     [

@@ -64,12 +64,14 @@ def test_the_program_calls_every_public_name(release):
     assert set(program.USES) <= {name.partition(".")[0] for name in recorded(release, "objects")}
 
 
+@pytest.mark.slow
 def test_the_program_makes_the_same_objects(release):
     with running(release) as program:
         made = {name: exercise(program, name, thing) for name, thing in program.make().items()}
     require_none(changes(recorded(release, "objects"), made))
 
 
+@pytest.mark.slow
 def test_the_program_gets_the_same_results(release):
     with running(release) as program:
         require_none(changes(recorded(release, "calls"), plain(program.calls())))
@@ -80,6 +82,7 @@ def unpickled(release):
         return {name: pickle.loads(pickles.read(name)) for name in pickles.namelist()}
 
 
+@pytest.mark.slow
 def test_pickles_load_and_work(release):
     with running(release) as program:
         things = unpickled(release)
@@ -107,6 +110,7 @@ def test_sealed_keys_hold_the_same_answers():
         assert judge(repr(3 * abs(held["answer"]) + 1), key) != "Correct."
 
 
+@pytest.mark.slow
 def test_pickled_data_and_models_equal_new_ones(release):
     exact = ("events.marked", "dated", "region", "rate", "model", "hawkes", "cluster.", "field")
     exact += ("etas.", "trended")

@@ -162,6 +162,7 @@ def test_a_catalogue_with_a_footer():
     assert read(text, (0, 1), **MARCH).times.tolist() == [11.5, 40.25]
 
 
+@pytest.mark.slow
 def test_plain_numbers_are_read_without_pandas():
     code = (
         "import io, sys, poissonbook as pb; text = 't,x,y\\n1,0.5,0.5\\n';"

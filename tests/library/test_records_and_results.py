@@ -221,6 +221,7 @@ def test_forecasts_are_values():
     assert one == same == pickle.loads(pickle.dumps(one)) != other
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("level", "n_paths"), [(0.95, 39), (0.95, 3999), (0.8, 3999)])
 def test_a_forecasts_interval_has_its_level(level, n_paths):
     """Each end has its rank among the futures, and with many it is the exact quantile."""
@@ -233,6 +234,7 @@ def test_a_forecasts_interval_has_its_level(level, n_paths):
         assert (ahead.lower[0], ahead.upper[0]) == pytest.approx(exact, abs=3)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("encoding", ["cp1252", "cp932"])
 def test_every_result_prints_on_a_windows_console(encoding):

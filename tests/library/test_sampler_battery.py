@@ -9,6 +9,8 @@ import poissonbook as pb
 from poisson_battery import failures
 from poissonbook._sampling import draws, samplers
 
+pytestmark = pytest.mark.slow
+
 Case = namedtuple("Case", "rate cumulative window bound")
 EPOCH = 1.7e9
 

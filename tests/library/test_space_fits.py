@@ -64,6 +64,7 @@ def test_closed_forms_for_a_constant_and_a_step():
     assert step.stderr["high"] == pytest.approx(np.sqrt(1 / low + 1 / high))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", [123.4, 371.3, 655])
 def test_a_covariate_may_jump_between_grid_lines(line):
     trees = pb.datasets.bei()
@@ -74,6 +75,7 @@ def test_a_covariate_may_jump_between_grid_lines(line):
     assert fit.log_likelihood == pytest.approx(counts @ (logs - 1), abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_covariate_too_fine_for_the_grid_gets_a_warning():
     pattern = pb.sample_top_down(10**5, pb.Box(*[(0, 1)] * 5), rng=4)
     with pytest.warns(UserWarning, match="too finely"):
@@ -81,6 +83,7 @@ def test_a_covariate_too_fine_for_the_grid_gets_a_warning():
     assert not fit.converged
 
 
+@pytest.mark.slow
 def test_estimates_scatter_as_their_standard_errors_say():
     rng, scores = np.random.default_rng(3), []
     for _ in range(150):

@@ -59,6 +59,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES)
 @pytest.mark.parametrize("thinning", [False, True], ids=["top-down", "thinning"])
 def test_samplers_give_poisson_counts(case, thinning):
@@ -127,6 +128,7 @@ def test_marks_stay_with_their_points():
     assert pb.superpose(west, nests).marks.tolist() == [*west.marks, *nests.marks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("window", "ball"),
     [(SQUARE, np.pi / 25), (TRIANGLE, np.pi / 25), (pb.Box(*[(0, 1)] * 3), 4 * np.pi / 375)],

@@ -182,6 +182,7 @@ def test_l_is_the_radius_of_the_ball_of_volume_k():
     assert 4 / 3 * np.pi * pb.ripley_l(solid, 0.3) ** 3 == pytest.approx(pb.ripley_k(solid, 0.3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correction", ["none", "translation", "isotropic"])
 def test_k_of_ten_thousand_points_needs_little_memory(correction):
     pattern = scatter(SQUARE, 10_000, 5)
@@ -244,6 +245,7 @@ def test_the_simulated_quadrat_pvalue_is_the_binomial_one():
     checks.agree(checks.Row("p", stats.binomtest(6, 8).pvalue, found, np.sqrt(0.21 / 4000)))
 
 
+@pytest.mark.slow
 def test_the_global_envelope_has_its_size_and_a_pointwise_one_has_not():
     rng, r = np.random.default_rng(8), np.linspace(0.02, 0.25, 12)
     rejected, pointwise = [], []
@@ -278,6 +280,7 @@ def test_the_envelope_sees_clusters_and_regularity_and_takes_other_models():
     assert first == second and first.pvalue == 0.05 and not first.upper.flags.writeable
 
 
+@pytest.mark.slow
 def test_the_kernel_map_is_a_sum_of_truncated_gaussians():
     pattern = pb.Pattern([(0.02, 0.5), (0.7, 1), (1.5, 0.4)], pb.Box((0, 2), (0, 1)))
     found = pb.kernel_intensity(pattern, 0.2, cells=400)

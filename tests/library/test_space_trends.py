@@ -57,6 +57,7 @@ def test_an_intensity_is_not_renormalised():
     assert halved == pytest.approx(np.sqrt(given / np.pi) / 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [SQUARE, ELL], ids=repr)
 def test_a_trend_raises_k_but_not_the_inhomogeneous_k(window):
     rng = np.random.default_rng(2)
@@ -77,6 +78,7 @@ def test_the_default_correction_suits_the_window():
     assert pb.clark_evans(outline) == pytest.approx(pb.clark_evans(trees))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [DISC, ELL], ids=repr)
 def test_the_clark_evans_ratio_averages_one_in_any_window(window):
     rng = np.random.default_rng(4)
@@ -105,6 +107,7 @@ def test_the_places_do_not_fall_in_step_with_a_plantation():
     assert pb.empty_space_f(plantation, 0.004) == pytest.approx(np.pi * 0.16, abs=0.01)
 
 
+@pytest.mark.slow
 def test_empty_space_follows_the_poisson_law_once_the_edge_is_allowed_for():
     rng, theory = np.random.default_rng(5), 1 - np.exp(-40 * np.pi * 0.01)
     samples = [pb.sample_top_down(40, ELL, rng=rng) for _ in range(500)]
@@ -117,6 +120,7 @@ def test_empty_space_follows_the_poisson_law_once_the_edge_is_allowed_for():
         checks.agree(checks.mean("none", none, theory))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [pb.Thomas, pb.MaternCluster])
 def test_samples_over_a_trend_have_its_intensity_and_the_clusters_k(kind):
     trend = pb.Surface([0.25, 0.75], [0.25, 0.75], [[0.5, 1], [3, 1.5]])

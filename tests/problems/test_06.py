@@ -1,6 +1,7 @@
 """Derivations of the answers to chapter 6's problems."""
 
 import numpy as np
+import pytest
 from scipy import integrate, optimize
 
 import poissonbook as pb
@@ -38,6 +39,7 @@ def test_an_outbreak():
     confirm("6.4", cases > 0)
 
 
+@pytest.mark.slow
 def test_contagious_mines():
     coal = pb.datasets.coal()
     t, span = coal.times - coal.window[0], coal.duration

@@ -22,6 +22,8 @@ from project import ROOT, edit, run, succeed
 from readers_copies import chapter_code, check_copy, prose, read, rendered
 from servers import served
 
+pytestmark = pytest.mark.full
+
 SITE = "https://some-owner.github.io/some-book/"
 SETTINGS = {
     "BOOK_REPO_URL": "https://github.com/some-owner/some-book",
