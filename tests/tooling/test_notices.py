@@ -12,6 +12,8 @@ from poissonbook_site.live.runtime.prepare import prepared
 from poissonbook_site.live.runtime.upstream import PINS, official_files
 from project import ROOT, succeed, write_small_book
 
+pytestmark = pytest.mark.slow
+
 SEARCHED = "314.0.3"  # The Pyodide whose binaries and sources were searched for bundled libraries.
 # A string that gives a library away in a binary, its notice, and words that the notice must have.
 LINKED = {

@@ -6,6 +6,8 @@ from poissonbook_site.live.runtime.upstream import PINS, Unavailable, official_f
 from project import run, succeed, write_small_book
 from servers import served
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_folder_is_accepted_only_if_every_file_is_official(tmp_path, monkeypatch):
     files = official_files()
@@ -30,6 +32,7 @@ def test_the_official_files_come_whole_from_an_address(tmp_path, monkeypatch):
         assert official_files() == files and len(asked) == len(files)
 
 
+@pytest.mark.full
 def test_without_the_runtime_the_book_builds_and_says_why_but_not_in_ci(tmp_path):
     write_small_book(tmp_path)
     build = ("-m", "poissonbook", "build", tmp_path)
