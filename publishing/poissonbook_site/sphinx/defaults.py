@@ -61,6 +61,7 @@ def apply(app: Sphinx, config: Config) -> None:
     for name in ("announcement", "extra_footer"):  # Jupyter Book has these under `html:`.
         if value := (settings.get("html") or {}).get(name):
             config.html_theme_options[name] = value
+    config.exclude_patterns = [*config.exclude_patterns, "**/.*"]  # Such as macOS's ._01.ipynb.
     own_style = app.srcdir / "book/_static/book.css"
     if own_style.parent.is_dir() and "book/_static" not in config.html_static_path:
         config.html_static_path = [*config.html_static_path, "book/_static"]
