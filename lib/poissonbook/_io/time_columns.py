@@ -29,7 +29,7 @@ def default(table: Table) -> list[Key]:
     if sorted(fold(table.names[i]) for i in usual) == ["date", "time"]:
         return [*date, *_named(table, "time")]
     alone = len(clock) == 1 and set(usual) <= {*date, *clock}
-    if alone and _holds_days(table, date) and _holds_clocks(table, clock[0]):
+    if alone and holds_days(table, date) and holds_clocks(table, clock[0]):
         return [*date, *clock]
     filled = [i for i in range(table.width) if table.first_cells(i)] or [0]
     if table.numbered and len(filled) == 2:
@@ -44,15 +44,20 @@ def default(table: Table) -> list[Key]:
     )
 
 
+def in_parts(table: Table) -> list[int]:
+    """The columns named for the year, month, day, hour, minute and second, in that order."""
+    return _in_turn(table, _DATE_NAMES + _CLOCK_NAMES)
+
+
 def check_whole(table: Table, places: list[int]) -> None:
     """Warn if a date is read without its clock time, or a clock time without its date."""
     rest, date, clock = [i for i in range(table.width) if i not in places], [], []
-    if _holds_days(table, places):
-        date, clock = places, [i for i in rest if _holds_clocks(table, i)][:1]
+    if holds_days(table, places):
+        date, clock = places, [i for i in rest if holds_clocks(table, i)][:1]
         if not clock and _named(table, _CLOCK_NAMES[0]):
             clock = _in_turn(table, _CLOCK_NAMES)
-    elif len(places) == 1 and _holds_clocks(table, places[0]):
-        date, clock = [i for i in rest if _holds_days(table, [i])][:1], places
+    elif len(places) == 1 and holds_clocks(table, places[0]):
+        date, clock = [i for i in rest if holds_days(table, [i])][:1], places
         date = date or _in_turn(table, _DATE_NAMES)
     if date and clock:
         warn(
@@ -137,11 +142,11 @@ def _in_turn(table: Table, patterns: tuple[str, ...]) -> list[int]:
     return [i for pattern in patterns for i in _named(table, pattern)[:1]]
 
 
-def _holds_clocks(table: Table, place: int) -> bool:
+def holds_clocks(table: Table, place: int) -> bool:
     return _most([bool(_CLOCK.fullmatch(cell)) for cell in table.first_cells(place)])
 
 
-def _holds_days(table: Table, places: list[int]) -> bool:
+def holds_days(table: Table, places: list[int]) -> bool:
     """Whether the columns give dates with no time of day."""
     dates = map("-".join, zip(*map(table.first_cells, places), strict=False))
     return _most([looks_like_date(f"{d}T00:00") and not _SERIAL.fullmatch(d) for d in dates])

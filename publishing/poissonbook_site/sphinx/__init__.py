@@ -14,6 +14,7 @@ _PARTS = (
     "changes",
     "python",
     "solutions",
+    "findings",
     "numbers",
     "left_out",
     "front",
