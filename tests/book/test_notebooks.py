@@ -9,7 +9,7 @@ import poissonbook as pb
 from poissonbook_site.notebooks.sentences import reset
 from project import CHAPTERS, NOTEBOOKS, PAGES, ROOT
 
-TAGS = {"hide-input", "remove-input", "solution", "own-file", "analysis"}
+TAGS = {"hide-input", "remove-input", "solution", "own-file", "analysis", "workspace"}
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 
@@ -40,7 +40,7 @@ def test_prose_is_one_sentence_to_a_line(path):
 
 @each_notebook
 def test_every_cell_was_run_in_order(path):
-    counts = [cell.execution_count for cell in cells(path, "code")]
+    counts = [cell.execution_count for cell in cells(path, "code") if cell.source]
     assert counts == list(range(1, len(counts) + 1))
 
 

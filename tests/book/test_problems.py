@@ -14,6 +14,7 @@ each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.s
 PROBLEM = re.compile(
     r"^::::\{admonition\} Problem (\d+\.\d+)\b.*\n:class: problem\n((?s:.*?))^::::$", re.MULTILINE
 )
+BY_COMPUTER = re.compile(r"[Bb]y (computer|simulation)|numerically|`(pb|scipy)\.|^Fit ", re.MULTILINE)
 
 
 @each_chapter
@@ -30,6 +31,20 @@ def test_problems_are_numbered_in_order_with_a_hint_and_their_checkers_beneath(p
             assert cell.metadata.get("tags") == ["remove-input"]
             assert {call.args[0].value.partition("(")[0] for call in found} == {numbers[-1]}
     assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
+
+
+@each_chapter
+def test_a_problem_for_the_computer_has_an_empty_cell_beneath_it(path):
+    wanted, found, number = set(), set(), None
+    for cell in nbformat.read(path, as_version=4).cells:
+        for number, text in PROBLEM.findall(cell.source):
+            if BY_COMPUTER.search(text):
+                wanted.add(number)
+        if "workspace" in cell.metadata.get("tags", []):
+            assert cell.id == f"workspace-{number.replace('.', '-')}"
+            assert (cell.source, cell.outputs, cell.metadata.tags) == ("", [], ["workspace"])
+            found.add(number)
+    assert found and wanted - found == set()
 
 
 @each_chapter

@@ -68,6 +68,7 @@ def write_course(root):
         new_code_cell('print("more", "working")', metadata={"tags": ["solution"]}),
         new_markdown_cell(PROBLEM),
         new_code_cell(checker, metadata={"tags": ["remove-input"]}),
+        new_code_cell("", id="workspace-1-1", metadata={"tags": ["workspace"]}),
     ]
     nbformat.write(notebook, path)
     (root / "book/front.md").write_text("# Front\n\nSee [the theory](small.ipynb#theory).\n")

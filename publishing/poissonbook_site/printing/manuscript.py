@@ -17,7 +17,7 @@ _HERE = Path(__file__).resolve().parent
 _SCREEN_ONLY = (
     "script, noscript, input, button, .headerlink, .toctree-wrapper, details.hide.above-input, "
     "details.hide > summary, .explorer-readout [aria-hidden], .genindex-jumpbox, "
-    ".citation > .label, .no-print"
+    ".citation > .label, .no-print, .cell.tag_workspace"
 )
 _INDEX = "genindex.html"
 
