@@ -7,9 +7,19 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from live_page import assert_fit_for_all, cell_number, press, rewrite, run_cell, said, settle
+from live_page import (
+    assert_fit_for_all,
+    cell_number,
+    code_in,
+    press,
+    rewrite,
+    run_cell,
+    said,
+    settle,
+    state_of,
+)
 from servers import served
-from teachers_book import CELLS, build_teachers_book
+from teachers_book import CELLS, ENDING, build_teachers_book
 
 FIRST, SECOND = (rng := np.random.default_rng(1)).integers(1000), rng.integers(1000)
 MARKUP = "<img src=x onerror=alert(1)> $x^2$"
@@ -28,20 +38,114 @@ def page(shared_page):
     shared_page.evaluate("Book.cells.all.forEach(cell => cell.reset())")
 
 
-def code_in(cell):
-    return cell.locator(".CodeMirror").evaluate("e => e.CodeMirror.getValue()")
-
-
 def test_a_cell_gives_what_a_run_from_the_top_would_in_any_order(page):
     for number, draw in [(3, SECOND), (3, SECOND), (2, FIRST), (3, SECOND)]:
         expect(run_cell(cell_number(page, number))).to_contain_text(f"draw: {draw}")
     expect(cell_number(page, 3).locator(".cell_output")).to_be_hidden()
 
 
-def test_only_the_cells_that_are_needed_run_and_their_edits_count(page):
-    rewrite(cell_number(page, 1), CELLS[0].replace("rate = 3", "rate = 7"))
-    rewrite(cell_number(page, 2), "1 / 0")
-    expect(run_cell(cell_number(page, 3), "print(rate)")).to_have_text("7")
+@pytest.mark.parametrize(
+    ("a", "b", "c", "right"),
+    [
+        ("W = np.ones((2, 2))", "for row in W: row /= row.sum()", "print(W.sum())", "2.0"),
+        ("levels = np.linspace(0, 28, 25)", "pass", "levels *= 2; print(levels[-1])", "56.0"),
+        ("np.random.seed(0)", "pass", "print(np.random.poisson(5, 4))", "[9 5 6 5]"),
+        ("import pandas\nt = pandas.DataFrame({'x': [1]})", "", "t.x *= 60; print(t.x[0])", "60"),
+        ("r = {'a': 1}", "print(r.update(a=2))", "print(r)", "{'a': 2}"),
+        ("class A: n = 0\na = A(); k = iter('xy')", "a.n += 1", "print(a.n, next(k))", "1 x"),
+        (
+            "log = open('new.txt', 'a')",
+            "log.write('x'); log.close()",
+            "print(*open(log.name))",
+            "x",
+        ),
+    ],
+)
+def test_what_is_changed_in_place_is_changed_once(page, a, b, c, right):
+    for number, code in [(2, a), (3, b or "pass"), (4, c)]:
+        rewrite(cell_number(page, number), code)
+    for _ in range(2):
+        expect(run_cell(cell_number(page, 4))).to_have_text(right)
+
+
+def test_each_output_says_whether_it_is_current(page):
+    first, second, third = (cell_number(page, number) for number in (2, 3, 4))
+    expect(second.locator(".live-mark")).to_contain_text("The book's output")
+    rewrite(first, "rate = 7")
+    assert [state_of(cell) for cell in (first, second, third)] == ["stale"] * 3
+    expect(second.locator(".live-mark")).to_contain_text("book's output, and cell 2 has changed")
+    press(second, "Bring it up to date")
+    expect(second.locator(".live-output")).to_have_text(f"second draw: {FIRST} at rate 7")
+    settle(page)
+    assert [state_of(cell) for cell in (first, second, third)] == ["current", "current", "book"]
+    rewrite(first, "rate = 8")
+    assert state_of(second) == "stale"
+    rewrite(first, "rate = 7")
+    assert state_of(second) == "current"
+    press(first, "Reset")
+    assert [state_of(cell) for cell in (first, second, third)] == ["book", "stale", "book"]
+    assert_fit_for_all(page)
+    expect(run_cell(second)).to_have_text(f"second draw: {SECOND} at rate 3")
+
+
+def test_an_explorer_is_marked_too(page):
+    cell = cell_number(page, 5)
+    rewrite(cell_number(page, 2), "rate = 7")
+    assert state_of(cell) == "stale"
+    press(cell, "New sample")
+    settle(page)
+    assert state_of(cell) == "current"
+    press(cell_number(page, 2), "Reset")
+    assert state_of(cell) == "stale"
+    press(cell, "Bring it up to date")
+    settle(page)
+    assert state_of(cell) == "current"
+
+
+def test_a_new_sample_with_no_seed_leaves_what_followed_out_of_date(page):
+    run_cell(cell_number(page, 2), "x = np.random.random()\nx")
+    run_cell(cell_number(page, 3), "x")
+    run_cell(cell_number(page, 2))
+    assert state_of(cell_number(page, 3)) == "stale"
+
+
+def test_nothing_computed_from_a_file_is_used_once_that_has_changed(page):
+    cell = cell_number(page, 4)
+    page.evaluate("void Book.python.files.set('marks.csv', new TextEncoder().encode('1').buffer)")
+    assert state_of(cell) == "stale"
+    expect(run_cell(cell)).to_have_text("needed by none: 1")
+    page.evaluate("Book.python.files.clear()")
+    assert state_of(cell) == "stale"
+    expect(run_cell(cell)).to_have_text("needed by none: 7,8,9")
+
+
+def test_an_empty_cell_invites_code_and_sees_the_names_above(page):
+    cell = cell_number(page, 7)
+    cell.get_by_role("button", name="Write your code here").click()
+    expect(cell.get_by_role("textbox")).to_be_focused()
+    expect(cell.locator(".live-hint")).to_contain_text("integers have 32 bits")
+    expect(run_cell(cell, "rate * 2, np.arange(100000).sum(dtype=np.int64)")).to_have_text(
+        "(6, np.int64(4999950000))"
+    )
+
+
+def test_reset_can_be_undone(page):
+    rewrite(cell := cell_number(page, 2), "print('mine')")
+    press(cell, "Reset")
+    press(cell, "Undo reset")
+    assert code_in(cell) == "print('mine')"
+    assert "print('mine')" in page.evaluate("JSON.stringify(localStorage)")
+
+
+def test_a_failed_check_explains_itself_and_blocks_nothing(page):
+    rewrite(cell_number(page, 2), "assert rate == 4\nrate = 5")
+    expect(run_cell(cell_number(page, 3))).to_contain_text("at rate 5")
+    expect(cell_number(page, 2).locator(".live-check")).to_contain_text("it compared 3 with 4")
+
+
+def test_help_works_after_exit(page):
+    expect(run_cell(cell := cell_number(page, 3), "exit()")).to_contain_text("ends this cell")
+    expect(run_cell(cell, "help(np.cumsum)")).to_contain_text("Return the cumulative sum")
 
 
 def test_a_file_that_the_code_names_is_there_and_no_other(page):
@@ -93,11 +197,28 @@ raise ValueError(text)"""
     assert_fit_for_all(page)
 
 
-def test_a_fault_in_a_needed_cell_is_shown_there(page):
+def test_an_error_in_a_folded_cell_is_shown_where_the_reader_is_with_a_link_to_it(page):
+    solution, last = cell_number(page, 8), cell_number(page, 9)
+    rewrite(cell_number(page, 7), "rate = 'three'")
+    output = run_cell(last)
+    expect(output).to_contain_text("because cell 8 ended with an error")
+    expect(output.locator(".live-error")).to_contain_text("TypeError")
+    expect(last.locator(".cell_output")).to_be_hidden()
+    folded = solution.locator("xpath=ancestor::*[contains(@class, 'toggle-hidden')]")
+    expect(folded).to_have_count(1)
+    output.get_by_role("link", name="Go to cell 8").click()
+    expect(folded).to_have_count(0)
+    expect(solution.locator(".live-error")).to_be_in_viewport()
+    expect(solution.locator(".live-number")).to_have_text("Cell 8")
+
+
+def test_an_explorer_gives_the_error_that_keeps_it_from_drawing(page):
     rewrite(cell_number(page, 2), "print(rng.integers(3)")
-    run_cell(cell := cell_number(page, 3))
-    expect(said(cell)).to_have_text("Cell 2 ended with an error, shown beneath it.")
-    expect(cell_number(page, 2).locator(".live-error")).to_contain_text("SyntaxError")
+    explorer = cell_number(page, 6).locator(".explorer")
+    press(explorer, "Go live")
+    expect(said(explorer)).to_contain_text("Cell 2 ended with an error. SyntaxError")
+    explorer.get_by_role("link", name="Go to cell 2").click()
+    expect(cell_number(page, 2).locator(".live-error")).to_be_in_viewport()
 
 
 def test_what_a_first_figure_does_not_need_comes_when_asked_for(page):
@@ -130,9 +251,13 @@ def test_too_much_output_is_cut(page):
     assert len(output.text_content()) < 101_000
 
 
-def test_running_out_of_memory_gets_a_line(page):
-    run_cell(cell := cell_number(page, 3), "hoard = [np.empty(2**27) for _ in range(9)]")
-    expect(said(cell)).to_contain_text("ran out of memory")
+@pytest.mark.full
+def test_a_loop_that_fills_the_memory_is_told_so_and_the_next_run_works(page):
+    code = "hoard = []\nwhile True: hoard.append(np.empty(10**4))"
+    output = run_cell(cell := cell_number(page, 3), code)
+    expect(said(cell)).to_contain_text("Out of memory")
+    expect(output).to_contain_text("Out of memory")
+    expect(run_cell(cell, "rate")).to_have_text("3")
 
 
 def test_stop_ends_an_endless_loop_that_shows_its_progress(page):
@@ -145,6 +270,7 @@ def test_stop_ends_an_endless_loop_that_shows_its_progress(page):
     press(cell, "Stop")
     expect(said(cell)).to_have_text("Stopped.")
     assert code_in(cell) == code
+    expect(cell.locator(".live-mark")).to_contain_text("stopped before its end")
     expect(run_cell(cell_number(page, 2))).to_have_text(f"first draw: {FIRST}")
 
 
@@ -177,6 +303,30 @@ def test_edits_survive_a_reload_and_a_new_edition_and_are_downloaded(visit, tmp_
         assert code == [*edition[:2], *mine.values()]
 
 
+def test_neither_edit_is_lost_to_a_second_tab_nor_one_to_a_reset_and_a_reload(visit, teachers_page):
+    first = visit(teachers_page)
+    second = first.context.new_page()
+    second.goto(teachers_page)
+    rewrite(cell_number(first, 2), "print('first')")
+    rewrite(cell_number(second, 2), "print('second')")
+    cell = cell_number(first, 2)
+    expect(cell.locator(".live-version pre")).to_have_text("print('second')")
+    second.reload()  # It opens with the latest, and types over that.
+    press(cell_number(second, 2), "Use this version")
+    rewrite(cell_number(second, 2), "print('third')")
+    expect(cell_number(second, 2).locator(".live-version")).to_have_count(2)
+    second.close()
+    first.reload()
+    kept = [code_in(cell), *cell.locator(".live-version pre").all_text_contents()]
+    assert sorted(kept) == ["print('first')", "print('second')", "print('third')"]
+    for _ in range(2):
+        cell.get_by_role("button", name="Discard it").first.click()
+    press(cell, "Reset")
+    first.reload()
+    press(cell, "Undo reset")
+    assert code_in(cell) == kept[0]
+
+
 def test_edits_stored_in_version_1_open_and_rubbish_is_passed_over(visit, teachers_page):
     page = visit(teachers_page)
     edits = [{"id": "c1", "base": CELLS[1], "source": "print(2)"}, {"id": 5}]
@@ -187,4 +337,4 @@ def test_edits_stored_in_version_1_open_and_rubbish_is_passed_over(visit, teache
     page.evaluate(store, "{not json")
     page.reload()
     settle(page)
-    expect(page.get_by_role("button", name="Edit")).to_have_count(len(CELLS))
+    expect(page.get_by_role("button", name="Edit")).to_have_count(len(CELLS + ENDING))

@@ -10,7 +10,7 @@ SHOWN = """() => Book.cells.all.map(({output}) => {
     return {
         text: parts(".live-text").map(part => part.textContent).join(""),
         digests: parts("canvas").map(canvas => canvas.dataset.digest),
-        trouble: parts(".live-warning, .live-error, .live-stderr:not([hidden])")
+        trouble: parts(".live-warning, .live-error, .live-check, .live-stderr:not([hidden])")
             .map(part => part.textContent),
     };
 })"""
@@ -58,6 +58,15 @@ def go_live(explorer):
 
 def pixels(explorer):
     return explorer.locator("canvas").evaluate(PIXELS)
+
+
+def state_of(cell):
+    """Whether its output is marked as the `book`'s, as `current` or as `stale`."""
+    return cell.get_attribute("data-state")
+
+
+def code_in(cell):
+    return cell.locator(".CodeMirror").evaluate("e => e.CodeMirror.getValue()")
 
 
 def unfold_everything(page):

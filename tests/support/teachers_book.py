@@ -38,6 +38,32 @@ def line(ax, slope):
 ]
 
 
+PROBLEM = """\
+:::{exercise}
+:label: ex-more
+Add one to the rate.
+:::"""
+SOLUTION = """\
+:::{solution} ex-more
+:class: dropdown
+It is this.
+:::"""
+# After the cells: an empty one for a problem, a folded solution, and one that uses the solution.
+ENDING = ["", "more = rate + 1", 'print("one more:", more)']
+
+
+def _ending():
+    new = nbformat.v4
+    workspace, solution, last = ENDING
+    return [
+        new.new_markdown_cell(PROBLEM),
+        new.new_code_cell(workspace, id="workspace-1", metadata={"tags": ["workspace"]}),
+        new.new_markdown_cell(SOLUTION),
+        new.new_code_cell(solution, id="solution", metadata={"tags": ["solution"]}),
+        new.new_code_cell(last, id="last"),
+    ]
+
+
 def build_teachers_book(root, cells=CELLS, ids=None):
     """Returns the site's folder. The page is book/small.html."""
     path = write_small_book(root)
@@ -46,6 +72,8 @@ def build_teachers_book(root, cells=CELLS, ids=None):
     notebook.cells[1:] = [
         nbformat.v4.new_code_cell(code, id=id) for code, id in zip(cells, ids, strict=True)
     ]
+    if cells is CELLS:
+        notebook.cells += _ending()
     nbformat.write(notebook, path)
     (root / "book/marks.csv").write_text("7,8,9\n")
     (root / "book/private.csv").write_text("a secret\n")

@@ -17,6 +17,7 @@ _FOR_READERS = (*PAGES, ".bib", ".css", ".js", ".png", ".jpg", ".jpeg", ".gif", 
 _NEVER = (".*", "*~", "#*#", "~$*", "__pycache__", "_build", "node_modules", "Thumbs.db")
 _ADDRESSES = ("BOOK_SITE_URL", "BOOK_COLAB_BRANCH")
 _MACHINERY = Path(__file__).parents[1]
+_WATCHING = ("facts", "names", "objects", "settings")  # What they see is kept with the outputs.
 _LARGE = 20e6  # Bytes. A larger file is known by its size and date, and is not read.
 
 
@@ -73,7 +74,8 @@ def inputs_fingerprint(root: Path) -> str:
         and path.relative_to(root).parts[0] != "wheels"
     ]
     drawing = _MACHINERY / "notebooks/pictures.py"
-    return fingerprint([*_library_files(), drawing, *data], sys.version, *_packages())
+    watching = [_MACHINERY / f"live/kernel/{name}.py" for name in _WATCHING]
+    return fingerprint([*_library_files(), drawing, *watching, *data], sys.version, *_packages())
 
 
 def settings_fingerprint(root: Path) -> str:

@@ -1,5 +1,6 @@
 """Running notebooks, side by side, and stopping them all when one fails or the user says so."""
 
+import json
 import os
 import re
 import threading
@@ -17,6 +18,7 @@ from ..errors import CommandError
 from .files import code_cells, describe_cell
 
 _DIGEST = "text/x-digest"
+_WATCHER = "poissonbook_site.live.kernel.facts"
 _LONGEST = 1800  # Seconds, for one cell.
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _REMEDIES = {
@@ -54,7 +56,12 @@ _kernels = _Kernels()
 
 
 def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
-    """Run `notebook` in place, in the folder of `path`, and recheck its live explorers."""
+    """Run `notebook` in place, in the folder of `path`, and recheck its live explorers.
+
+    A build gives `settings`. Its cells are then watched, and each gets `facts` in its metadata.
+    """
+    arguments = ["--log-level=ERROR", "--HistoryManager.enabled=False"]
+    arguments += [f"--ext={_WATCHER}"] if settings else []
     client = NotebookClient(
         notebook,
         kernel_name="python3",
@@ -63,7 +70,7 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
         coalesce_streams=True,
         store_widget_state=False,
         resources={"metadata": {"path": str(path.parent)}},
-        extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False"],
+        extra_arguments=arguments,
     )
     environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TQDM_DISABLE": "1", **settings}
     recheck = current = nbformat.v4.new_code_cell("pass")
@@ -75,7 +82,9 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
         _kernels.clients.add(client)  # Not sooner: a kernel killed as it starts is waited for.
         if _kernels.stopping.is_set():
             raise DeadKernelError("stopped")
-        if cell is recheck and not settings and (stored := _digests(notebook)):
+        if cell is recheck and settings:
+            cell.source = "get_ipython().book_facts()"
+        elif cell is recheck and (stored := _digests(notebook)):
             cell.source = f"{_RECHECK_EXPLORERS}\n_recheck({stored!r})"
 
     client.on_cell_start = prepare
@@ -103,6 +112,19 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
     finally:
         _kernels.clients.discard(client)
         notebook.cells.pop()
+    if settings:
+        _attach_facts(notebook, recheck)
+
+
+def _attach_facts(notebook: Any, report: Any) -> None:
+    """Cells that are blank, or tagged to be skipped, did not run."""
+    printed = [output.text for output in report.outputs if output.get("name") == "stdout"]
+    seen = json.loads("".join(printed).splitlines()[-1]) if printed else []
+    for cell in code_cells(notebook):
+        if seen and seen[0]["source"] == cell.source:
+            cell.metadata["facts"] = seen.pop(0)
+        elif not cell.source.strip() or "skip-execution" in cell.metadata.get("tags", []):
+            cell.metadata["facts"] = {"source": cell.source, "for_all": False}
 
 
 def _reason(error: CellExecutionError) -> str:

@@ -21,12 +21,14 @@ from ..live.runtime.prepare import SITE_PACKAGES, prepared
 from ..live.runtime.upstream import Unavailable
 from ..notebooks.files import code_cells, read
 from ..wheels import files_under, library_files
+from .execute import last_run
 from .notebooks import EVENT, is_notebook
 from .static_files import MACHINERY, add_static
 
 logger = logging.getLogger(__name__)
 
-SCRIPTS = ["page", "python", "outputs", "edits", "editor", "cells", "own-file"]
+SCRIPTS = ["page", "python", "outputs", "edits", "editor", "marks", "versions"]
+SCRIPTS += ["cell", "cells", "own-file"]
 SCRIPTS += ["controls", "pictures", "links", "explorer"]
 _KERNEL = MACHINERY / "live/kernel"  # In the page it is the package `pagekernel`.
 _HOME = "home/pyodide"
@@ -120,9 +122,15 @@ def describe(app: Sphinx, page: str, context: dict[str, Any], runtime: dict[str,
     path = Path(app.srcdir, f"{page}.ipynb")
     if not (runtime and is_notebook(app, page)):
         return
+    ran = code_cells(read(last_run(app, page)))
     cells = [
-        {"id": cell.get("id", ""), "source": cell.source, "tags": cell.metadata.get("tags", [])}
-        for cell in code_cells(read(path))
+        {
+            "id": cell.get("id", ""),
+            "source": cell.source,
+            "tags": cell.metadata.get("tags", []),
+            "facts": _facts(cell, run),
+        }
+        for cell, run in zip(code_cells(read(path)), ran, strict=False)
     ]
     home = f"{_HOME}/{dirname(page)}".rstrip("/")
     beside: list[Pack] = []
@@ -138,6 +146,12 @@ def describe(app: Sphinx, page: str, context: dict[str, Any], runtime: dict[str,
     }
     data = json.dumps(described, separators=(",", ":")).replace("<", "\\u003c")
     context["metatags"] += f'\n<script type="application/json" id="book-page">{data}</script>'
+
+
+def _facts(cell: Any, run: Any) -> dict[str, Any]:
+    """What the build saw the cell do. The page has its source already."""
+    facts = dict(run.metadata.get("facts", {}))
+    return facts if facts.pop("source", None) == cell.source else {}
 
 
 def named_files(folder: Path, code: str) -> dict[str, bytes]:

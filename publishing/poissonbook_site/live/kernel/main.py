@@ -33,26 +33,28 @@ def start(post: Callable[..., None], download: Callable[..., Any]) -> Callable[.
     from .outputs import Stream
     from .session import Failed, Session
 
+    plt.switch_backend("agg")
     session = Session(send)
     outputs = session.outputs
     use(outputs)
     sys.stdout, sys.stderr = Stream(outputs, "text"), Stream(outputs, "stderr")
     setattr(warnings, "showwarning", outputs.warning)  # noqa: B010
-    setattr(builtins, "input", _no_input)  # noqa: B010
-    plt.switch_backend("agg")
+    vars(builtins).update(input=_no_input, help=_help, exit=_exit, quit=_exit)
     plt.show = outputs.open_figures
     tqdm.monitor_interval = 0  # Its monitor is a thread, and there are none.
 
     def look_at(name: str, options: dict[str, Any]) -> None:
         from poissonbook._io.preview import preview
 
-        session.runs.clear()  # The file may have the name of the last one.
+        session.at_rest()
         try:
             send("preview", **preview(name, **options))
         except ValueError as error:
             raise Failed(str(error)) from None
 
     verbs: dict[str, Callable[..., None]] = {
+        "open": session.open,
+        "forget": session.forget,
         "run": session.run,
         "draw": session.draw,
         "preview": look_at,
@@ -70,3 +72,18 @@ def start(post: Callable[..., None], download: Callable[..., Any]) -> Callable[.
 
 def _no_input(*_: Any) -> str:
     raise RuntimeError("input() does not work in the page; set the value in the code")
+
+
+def _exit(*_: Any) -> None:
+    """Python's own would close the standard input first."""
+    raise SystemExit("exit() ends this cell. Python itself goes on")
+
+
+def _help(*topics: Any) -> None:
+    """Python's own would look for a terminal."""
+    import pydoc
+
+    if not topics:
+        print("Give help() something to describe, as in help(np.cumsum).")
+    for topic in topics:
+        pydoc.Helper(output=sys.stdout).help(topic)

@@ -3,7 +3,6 @@
 import io
 import re
 import sys
-import traceback
 from collections.abc import Callable
 from functools import cache
 from pprint import pformat
@@ -28,8 +27,9 @@ class Outputs:
         self.send = send
         self.begin(shown=False)
 
-    def begin(self, *, shown: bool) -> None:
-        """A cell that runs only for another's sake draws nothing."""
+    def begin(self, *, shown: bool, draws: bool = False) -> None:
+        """A cell that runs only for another's sake draws nothing, unless it `draws` regardless."""
+        self.draws = draws
         self.shown, self.characters, self.messages, self.figures = shown, 0, 0, 0
         self.explorers: list[Callable[[], Frames]] = []
 
@@ -67,6 +67,10 @@ class Outputs:
                 **view(frames, frames.first, 0),
             )
             self._caption(caption)
+        elif self.draws:
+            frames = self.explorers[-1]()
+            frames.summary()
+            frames.render(frames.first)
 
     def checker(self, prompt: str, key: str) -> None:
         self.text(checker_stand_in(prompt))
@@ -123,6 +127,9 @@ class Stream(io.TextIOBase):
         self.outputs.write(self.kind, text)
         return len(text)
 
+    def close(self) -> None:
+        """The cells after this one need it too."""
+
 
 def picture(canvas: FigureCanvasAgg) -> dict[str, Any]:
     pixels = canvas.buffer_rgba()
@@ -135,13 +142,3 @@ def view(frames: Frames, values: dict[str, Any], seed: int) -> dict[str, Any]:
     readout, code = frames.parts(frames.render(values, seed))
     alt = frames.describe(values, readout)
     return {**picture(frames.canvas), "readout": readout, "code": code, "alt": alt}
-
-
-def short_traceback(error: BaseException) -> str:
-    """The last few lines of the reader's own code, and the error."""
-    steps = traceback.extract_tb(error.__traceback__)
-    own = [step for step in steps if step.filename.startswith("<cell ")][-3:]
-    lines = [f"In {s.filename.strip('<>')}, line {s.lineno}:\n    {s.line}\n" for s in own]
-    if isinstance(error, SyntaxError) and (error.text or "").lstrip().startswith(("%", "!")):
-        error.msg = "commands that begin with % or ! work in Jupyter, and not in the page"
-    return "".join([*lines, *traceback.format_exception_only(error)]).rstrip()[:5000]

@@ -1,7 +1,9 @@
 // The worker that Python runs in. It fetches the packs, starts Pyodide, and serves the page.
+const FULL = 1.8e9; // Bytes. With a heap this large, a crash is put down to the lack of more.
 let folder; // The address of the packs.
 let pyodide;
 let serve;
+const displaced = new Map(); // For each of the reader's files, what the site had at its path.
 const canvas = new OffscreenCanvas(1, 1);
 
 async function download(pack) {
@@ -103,7 +105,7 @@ function post(json, buffer) {
   postMessage(message, buffer ? [message.picture] : []);
 }
 
-async function start(runtime) {
+async function start({ runtime, book }) {
   folder = new URL(".", import.meta.url).href;
   let loaded = 0;
   const lanes = [null, null, null]; // Three at a time, so that they finish in turn.
@@ -123,10 +125,23 @@ async function start(runtime) {
   pyodide.FS.mkdirTree(runtime.home);
   pyodide.FS.chdir(runtime.home);
   serve = pyodide.pyimport("pagekernel.main").start(post, downloadNow);
+  serve("open", JSON.stringify({ book }));
 }
 
-function keep({ name, content }) {
-  write(`${pyodide.FS.cwd()}/${name}`, new Uint8Array(content));
+/** Make these the reader's files, in the place of the last. Nothing computed so far is kept. */
+function keep(files) {
+  const { FS } = pyodide;
+  serve("forget", JSON.stringify({ files: files.map(([name]) => name) }));
+  for (const [path, published] of displaced) {
+    if (published) write(path, published);
+    else FS.unlink(path);
+  }
+  displaced.clear();
+  for (const [name, content] of files) {
+    const path = `${FS.cwd()}/${name}`;
+    displaced.set(path, FS.analyzePath(path).exists && FS.readFile(path));
+    write(path, new Uint8Array(content));
+  }
 }
 
 onmessage = async ({ data: { verb, details } }) => {
@@ -138,6 +153,7 @@ onmessage = async ({ data: { verb, details } }) => {
     postMessage({ kind: "done", failure });
   } catch (error) {
     const reason = String(error?.message ?? error).trim().split("\n").at(-1);
-    postMessage({ kind: "died", reason });
+    const full = pyodide?._module.HEAP8.length > FULL;
+    postMessage({ kind: "died", reason: full ? "out of memory" : reason });
   }
 };

@@ -1,236 +1,196 @@
-// Code cells: Run, Edit and Reset on each, and what concerns them all.
+// The code cells together: what Python is told of them, and where its answers go.
 "use strict";
 
-Book.Cell = class {
-  output = null;
-  editor = null;
-  edit = null; // As it is stored.
-  #running = false;
-
-  constructor(number, { id, source, tags }) {
-    Object.assign(this, { number, id, tags, source, original: source });
-    this.element = document.querySelector(`.cell.tag_code-${number}`);
-    this.input = this.element?.querySelector(".cell_input");
-    this.stored = this.element?.querySelector(".cell_output");
-    this.status = new Book.Status();
-    if (this.input) this.#addControls();
-  }
-
-  get edited() {
-    return this.source !== this.original;
-  }
-
-  #addControls() {
-    const { element, button } = Book;
-    this.printed = this.input.firstElementChild;
-    this.buttons = {
-      run: button("Run", () => this.run()),
-      edit: button("Edit", () => this.openEditor({ focus: true })),
-      reset: button("Reset", () => this.reset()),
-      download: button("Download notebook", () => Book.cells.download(this.status)),
-    };
-    this.note = element("span", { class: "live-note" });
-    const label = { class: "live-bar", role: "group", "aria-label": `Code cell ${this.number + 1}` };
-    this.input.append(element("div", label, ...Object.values(this.buttons), this.note), this.status.element);
-    this.status.returnTo = this.buttons.run;
-    this.#update();
-  }
-
-  #update() {
-    if (!this.input) return;
-    const { edit, reset, download } = this.buttons;
-    edit.hidden = Boolean(this.editor);
-    reset.hidden = !(this.editor || this.output || this.edited);
-    download.hidden = !this.edited;
-    let note = this.editor ? "Shift+Enter runs the cell. Esc leaves it." : "";
-    if (this.edited && !this.output && this.stored) note = "Edited. The output below is the book's.";
-    if (this.edit && this.edit.base !== this.original) {
-      note = "The book has changed this cell since you edited it. Reset shows the new code.";
-    }
-    this.note.textContent = note;
-  }
-
-  async openEditor({ focus = false } = {}) {
-    try {
-      await Book.editor.load();
-    } catch {
-      return this.status.say("The editor could not be fetched. Try again.");
-    }
-    if (!this.editor) {
-      this.holder = Book.element("div", { class: "live-editor tex2jax_ignore mathjax_ignore" });
-      this.printed.after(this.holder);
-      this.editor = Book.editor.create(this.holder, this.source, {
-        label: `The code of cell ${this.number + 1}`,
-        change: (source) => this.#change(source),
-        run: () => this.run(),
-        leave: () => this.buttons.run.focus(),
-      });
-      this.printed.hidden = true;
-    }
-    if (focus) this.editor.focus();
-    this.#update();
-  }
-
-  /** Show other code here, without storing it. */
-  show(source) {
-    this.source = source;
-    this.editor?.setValue(source);
-    return this.openEditor();
-  }
-
-  #change(source) {
-    this.source = source;
-    const edit = this.edited ? { id: this.id, base: this.original, source } : null;
-    if (!Book.edits.replace(this.edit, edit) && edit) {
-      this.status.say("This browser will not store your edit. Download the notebook to keep it.");
-    }
-    this.edit = edit;
-    this.#update();
-  }
-
-  reset() {
-    if (this.#running) Book.python.stop();
-    this.holder?.remove();
-    [this.editor, this.printed.hidden] = [null, false];
-    this.showStored();
-    this.#change(this.original);
-    this.status.say("");
-    this.buttons.run.focus({ preventScroll: true });
-  }
-
-  async run() {
-    if (this.#running) return;
-    this.#running = true;
-    await Book.cells.run([this.number], this.status);
-    this.#running = false;
-  }
-
-  showStored() {
-    this.output?.remove();
-    this.output = null;
-    if (this.stored) this.stored.hidden = false;
-    this.#update();
-  }
-
-  /** Show a line in the place of an output that would mislead. */
-  withhold(reason) {
-    if (!this.stored) return;
-    this.clear();
-    this.output.element.style.minHeight = "";
-    this.output.element.append(Book.element("p", { class: "live-note" }, reason));
-  }
-
-  /** Put an empty output in the place of the last. It keeps its height until the cell has run. */
-  clear() {
-    const height = (this.output?.element ?? this.stored)?.offsetHeight ?? 0;
-    this.output?.remove();
-    this.output = new Book.Output(this);
-    this.output.element.style.minHeight = `${height}px`;
-    this.element?.append(this.output.element);
-    if (this.stored) this.stored.hidden = true;
-    this.#update();
-  }
-};
-
-Book.cells = {
-  all: [],
+Book.cells = new (class extends EventTarget {
+  PRINTED = "[0]"; // The basis of the book's own outputs.
+  all = [];
+  running = null;
+  lastError = null;
+  #codes = new Map(); // A short number for each piece of code that a cell has held.
+  #asked = []; // The basis of each cell when Python began on the request that it is serving.
 
   start() {
-    const { element, button } = Book;
     this.all = Book.page.cells.map((cell, number) => new Book.Cell(number, cell));
     if (!this.all.length) return;
-    const { placed, homeless } = Book.edits.load();
-    this.homeless = homeless;
-    for (const [number, edit] of placed) {
-      const cell = this.all[number];
-      if (!cell.input) homeless.add(edit);
-      else {
-        cell.edit = edit;
-        cell.show(edit.source);
-        cell.input.closest("details")?.setAttribute("open", "");
-      }
-    }
-    const article = document.querySelector("article.bd-article");
-    article.querySelector("h1")?.after(...[...homeless].map((edit) => this.homelessNotice(edit)));
+    Book.versions.start();
+    this.#addPageBar();
+    const { python } = Book;
+    python.addEventListener("files", () => this.changed());
+    python.addEventListener("asked", () => {
+      this.#asked = this.all.map((cell) => this.basis(cell));
+      this.lastError = null;
+    });
+    python.addEventListener("answered", ({ detail }) => this.#answered(detail));
+    python.addEventListener("ended", () => this.#ended());
+    this.changed();
+  }
+
+  #addPageBar() {
+    const { element, button } = Book;
     const status = new Book.Status();
-    const everyCell = this.all.filter((cell) => cell.input).map((cell) => cell.number);
-    status.returnTo = button("Run every cell", () => this.run(everyCell, status));
+    let running = false;
+    status.returnTo = button("Run every cell", async () => {
+      if (running) return;
+      running = true;
+      const cells = this.all.filter((cell) => cell.input && cell.source.trim());
+      await this.run(
+        cells.map((cell) => cell.number),
+        status,
+      );
+      running = false;
+    });
     const bar = element("div", { class: "live-bar" }, status.returnTo);
     bar.append(button("Download notebook", () => this.download(status)));
+    const article = document.querySelector("article.bd-article");
     article.append(element("div", { class: "live-page" }, bar, status.element));
     document.querySelector("a.btn-download-source-button")?.addEventListener("click", (event) => {
       if (!this.all.some((cell) => cell.edited)) return;
       event.preventDefault();
       this.download(status);
     });
-    Book.python.addEventListener("ended", () => {
-      for (const cell of this.all) {
-        const output = cell.output;
-        if (output) output.element.style.minHeight = "";
-        const lost = output && (output.explorers.length || !output.element.hasChildNodes());
-        if (lost && this.isAsPrinted(cell)) cell.showStored();
-      }
-    });
-  },
+  }
 
-  homelessNotice(edit) {
-    const { element, button } = Book;
-    const notice = element("div", { class: "live-panel tex2jax_ignore mathjax_ignore" });
-    const discard = () => {
-      Book.edits.replace(edit, null);
-      this.homeless.delete(edit);
-      notice.remove();
-    };
-    notice.append(
-      element("p", {}, "You edited a cell that this edition no longer has. This was your code."),
-      element("pre", { tabindex: 0 }, edit.source),
-      button("Discard it", discard),
-    );
-    return notice;
-  },
-
-  /** Whether the book's own output still holds for a cell: nothing up to it has been edited. */
+  /** Whether nothing up to a cell has been edited. */
   isAsPrinted(cell) {
     return !this.all.slice(0, cell.number + 1).some((earlier) => earlier.edited);
-  },
+  }
+
+  /** All that a cell's output may rest on: the reader's files, and each edit at or above it. */
+  basis(cell) {
+    const { files } = Book.python;
+    const above = this.all.slice(0, cell.number + 1);
+    const edits = above.filter((each) => each.edited).map((each) => [each.number, this.#code(each)]);
+    const named = (name) => above.some((each) => each.source.includes(name));
+    const readsFiles = edits.length || [...files.keys()].some(named);
+    return JSON.stringify([readsFiles ? files.version : 0, ...edits]);
+  }
+
+  #code({ source }) {
+    if (!this.#codes.has(source)) this.#codes.set(source, this.#codes.size);
+    return this.#codes.get(source);
+  }
+
+  /** The nearest cell, at or above this one, whose code is not what it was on that `basis`. */
+  lastChanged(cell, basis) {
+    const [then, now] = [basis, this.basis(cell)].map((b) => new Map(JSON.parse(b).slice(1)));
+    return this.all.findLast(({ number }) => then.get(number) !== now.get(number));
+  }
+
+  changed() {
+    for (const cell of this.all) cell.mark.update();
+    this.dispatchEvent(new Event("change"));
+  }
 
   /** What Python needs with each request: the code, and which cells to show if it runs them. */
   state() {
-    const changed = (cell) => cell.output || !this.isAsPrinted(cell);
+    const differs = (cell) => cell.output || this.basis(cell) !== this.PRINTED;
+    const visible = (cell) => (cell.input && cell.source.trim()) || cell.stored;
+    const shown = this.all.filter((cell) => visible(cell) && !cell.holdsAnswers && differs(cell));
     return {
       sources: this.all.map((cell) => cell.source),
-      shown: this.all.filter((cell) => cell.input && changed(cell)).map((cell) => cell.number),
+      shown: shown.map((cell) => cell.number),
     };
-  },
+  }
 
   /** A function that passes each of Python's messages to the cell that is running. */
   receiver() {
-    let cell;
-    let shown;
+    let output;
+    let earlier;
     return (message) => {
+      const cell = this.all[message.cell];
       if (message.kind === "begin") {
-        [cell, shown] = [this.all[message.cell], message.shown];
-        if (shown) cell.clear();
+        [this.running, earlier] = [cell, cell.output];
+        if (message.shown) cell.clear(this.#asked[cell.number]);
+        output = message.shown ? Object.assign(cell.output, { run: message.run }) : null;
       } else if (message.kind === "end") {
-        if (cell.output) cell.output.element.style.minHeight = "";
-      } else if (cell) {
-        if (message.kind === "error" && !shown) cell.clear();
-        cell.output?.add(message);
+        this.running = null;
+        if (output && output === cell.output) this.#finish(cell, earlier);
+      } else if (message.kind === "holds") {
+        this.#holds(message);
+      } else if (message.kind === "error") {
+        this.lastError = { cell, text: message.text };
+        if (!output && cell.input) {
+          cell.clear(this.#asked[cell.number]);
+          output = cell.output;
+        }
+        output?.add(message);
+      } else {
+        output?.add(message);
       }
     };
-  },
+  }
+
+  /** If the same code has given another result, as it may with no seed, what follows is void. */
+  #finish(cell, earlier) {
+    const { output } = cell;
+    cell.finish();
+    const comparable = earlier?.run && earlier.basis === output.basis && !earlier.void;
+    if (!comparable || earlier.gist === output.gist) return;
+    for (const later of this.all.slice(cell.number + 1)) {
+      if (later.output) later.output.void = `cell ${cell.number + 1} has since given another result`;
+    }
+  }
+
+  /** Python has found which outputs the edits do not bear on. */
+  #holds({ printed, runs }) {
+    for (const cell of this.all) {
+      const { number, output } = cell;
+      const basis = this.#asked[number];
+      if (printed.includes(number)) cell.mark.printedHolds(basis);
+      if (!output?.run) continue;
+      const kept = output.run === runs[number];
+      if (kept || (output.printed && printed.includes(number))) output.basis = basis;
+      if (kept) Object.assign(output, { void: null, printed: printed.includes(number) });
+    }
+  }
+
+  #answered({ verb, sent, status, failure }) {
+    const asker = this.all.find((cell) => cell.status === status);
+    const error = this.lastError;
+    if (verb === "draw" && !failure) this.#drawn(this.all[sent.cell]);
+    if (error && asker && asker !== error.cell) {
+      asker.blockedBy(error, this.#asked[asker.number]);
+      status.say(failure);
+    } else if (error && !asker) {
+      status.say(`${failure} ${error.text.split("\n").at(-1)}`, error.cell);
+    }
+    this.changed();
+  }
+
+  #drawn(cell) {
+    const basis = this.#asked[cell.number];
+    const { output } = cell;
+    if (!output) cell.mark.drawn(basis);
+    else if (output.isOneExplorer) Object.assign(output, { basis, void: null });
+  }
+
+  #ended() {
+    this.running = null;
+    for (const cell of this.all) {
+      const { output } = cell;
+      cell.mark.drawn(null);
+      if (!output || output.withheld) continue;
+      const cut = !output.finished;
+      if (cut) output.void = "the cell was stopped before its end";
+      output.run = output.run && -1; // The next Python counts its runs afresh.
+      cell.finish();
+      const lost = output.explorers.length || (cut && !output.element.hasChildNodes());
+      if (lost && this.basis(cell) === this.PRINTED) cell.showStored();
+    }
+    this.changed();
+  }
 
   run(cells, status) {
     return Book.python.request("run", () => ({ ...this.state(), cells }), status, this.receiver());
-  },
+  }
 
   async download(status) {
     try {
-      const extra = [...this.homeless].map((edit) => edit.source);
+      const extra = [...Book.versions.homeless].map((edit) => edit.source);
       await Book.edits.download(this.state().sources, extra);
     } catch (error) {
       const reason = location.protocol === "file:" ? "this page was opened as a file" : error.message;
       status.say(`The notebook could not be made: ${reason}.`);
     }
-  },
-};
+  }
+})();

@@ -22,19 +22,32 @@ Book.table = ([head, ...rows], label) => {
 Book.Output = class {
   element = Book.element("div", { class: "live-output tex2jax_ignore mathjax_ignore" });
   explorers = [];
+  run = null; // The kernel's number for the run that gave it.
+  finished = false;
+  withheld = false; // It is a line that stands in for an output.
+  printed = false; // No edit bore on it.
+  void = null; // Why it is out of date, if that is not a change of code.
+  gist = ""; // Its text and the digests of its figures, to tell one sample from another.
   #captions = 0;
   #open = null; // The block of text that is being written, and its unfinished line.
 
-  constructor(cell) {
-    this.cell = cell;
+  /** `basis` is what it rests on, as `Book.cells.basis` gives it. */
+  constructor(cell, basis) {
+    Object.assign(this, { cell, basis });
+  }
+
+  get isOneExplorer() {
+    const parts = this.element.querySelectorAll(":scope > :not(.book-caption, [hidden])");
+    return this.explorers.length === 1 && parts.length === 1;
   }
 
   add(message) {
     const { element } = Book;
     const { kind, text } = message;
+    if (kind !== "stderr") this.gist += text ?? message.digest ?? message.rows;
     if (kind === "text" || kind === "stderr") return this.#write(kind, String(text));
     this.#open = null;
-    if (kind === "warning" || kind === "error") {
+    if (["warning", "error", "check"].includes(kind)) {
       this.element.append(this.#block(kind, String(text)));
     } else if (kind === "figure") {
       const canvas = element("canvas", { role: "img", "data-digest": message.digest });

@@ -23,6 +23,9 @@ window.Book = {
 
   megabytes: (bytes) => (bytes / 1e6).toFixed(bytes < 950_000 ? 1 : 0),
 
+  /** Where the page's own notices go, MathJax must not read a pair of dollar signs. */
+  PLAIN: "tex2jax_ignore mathjax_ignore",
+
   /** Open whatever is folded round an element. */
   unfold(element) {
     for (let at = element; at; at = at.parentElement) {

@@ -8,11 +8,15 @@ Book.Status = class {
     this.line = element("span", { role: "status" });
     this.bar = element("progress", { "aria-label": "Python's download", hidden: "" });
     this.stop = button("Stop", () => Book.python.stop());
-    this.element = element("div", { class: "live-status" }, this.line, this.bar, this.stop);
+    this.link = element("span");
+    const parts = [this.line, this.link, this.bar, this.stop];
+    this.element = element("div", { class: `live-status ${Book.PLAIN}` }, ...parts);
     this.say("");
   }
 
-  say(text) {
+  /** If the text is about another `cell`, a link to it follows. */
+  say(text, cell) {
+    this.link.replaceChildren(...(cell?.input ? [cell.link()] : []));
     clearTimeout(this.timer);
     this.timer = undefined;
     this.line.textContent = text;
@@ -24,6 +28,7 @@ Book.Status = class {
   busy(text, share) {
     this.latest = () => {
       this.line.textContent = text;
+      this.link.replaceChildren();
       this.stop.hidden = false;
       this.bar.hidden = share === undefined;
       this.bar.value = share ?? 0;
@@ -33,13 +38,45 @@ Book.Status = class {
   }
 };
 
+/** The reader's own files by name. Whatever was computed before a change is void after it. */
+Book.Files = class extends Map {
+  version = 0;
+
+  set(name, content) {
+    super.set(name, content);
+    this.#changed();
+    return this;
+  }
+
+  delete(name) {
+    const held = super.delete(name);
+    if (held) this.#changed();
+    return held;
+  }
+
+  clear() {
+    for (const name of this.keys()) this.delete(name);
+  }
+
+  #changed() {
+    this.version += 1;
+    Book.python.dispatchEvent(new Event("files"));
+  }
+};
+
 Book.python = new (class extends EventTarget {
   worker = null;
   ready = false;
-  files = new Map(); // The reader's own, to be handed to each new worker.
+  files = new Book.Files();
   #queue = [];
   #current = null;
-  #delivered = new Map();
+  #delivered = 0; // The version of the files that the worker has.
+
+  constructor() {
+    super();
+    // A page that is left may be kept for the Back button, and its worker's memory with it.
+    addEventListener("pagehide", () => this.worker && this.#end(this.#current ? "Stopped." : ""));
+  }
 
   get idle() {
     return !this.#current && !this.#queue.length;
@@ -66,16 +103,27 @@ Book.python = new (class extends EventTarget {
     this.#end("Stopped.");
   }
 
+  /** Give up the requests of one part of the page. Python is ended only if it is at one of them. */
+  cancel(status) {
+    if (this.#current?.status === status && this.#current.resolve) return this.stop();
+    const dropped = this.#queue.filter((job) => job.status === status);
+    this.#queue = this.#queue.filter((job) => job.status !== status);
+    if (this.#current?.status === status) this.#current.status = this.#queue[0]?.status;
+    status.say("");
+    for (const job of dropped) job.resolve(false);
+  }
+
   #next() {
     if (this.#current || !this.#queue.length) return;
     const [job] = this.#queue;
-    const file = [...this.files].find(([name, content]) => this.#delivered.get(name) !== content);
     if (!this.worker) this.#start(job.status);
-    else if (file) {
-      this.#delivered.set(...file);
-      this.#send({ verb: "keep", status: job.status }, { name: file[0], content: file[1] });
+    else if (this.#delivered !== this.files.version) {
+      this.#delivered = this.files.version;
+      this.#send({ verb: "keep", status: job.status }, [...this.files]);
     } else {
-      this.#send(this.#queue.shift(), job.details());
+      job.sent = job.details();
+      this.#announce("asked", job);
+      this.#send(this.#queue.shift(), job.sent);
       job.status.busy("Running…");
     }
   }
@@ -90,7 +138,8 @@ Book.python = new (class extends EventTarget {
     this.worker = new Worker(Book.address(`_python/${Book.page.runtime.worker}`), { type: "module" });
     this.worker.onmessage = ({ data }) => this.#receive(data);
     this.worker.onerror = ({ message }) => this.#died(message ?? "its script could not be fetched");
-    this.#send({ verb: "start", status }, Book.page.runtime);
+    const book = Book.page.cells.map(({ source, facts }) => ({ ...facts, source }));
+    this.#send({ verb: "start", status }, { runtime: Book.page.runtime, book });
     this.#receive({ kind: "loading", loaded: 0 });
   }
 
@@ -99,19 +148,34 @@ Book.python = new (class extends EventTarget {
     this.worker.postMessage({ verb: job.verb, details });
   }
 
+  #announce(type, detail) {
+    this.dispatchEvent(new CustomEvent(type, { detail }));
+  }
+
+  #finish(job, failure) {
+    this.#current = null;
+    this.ready = true;
+    if (job.verb === "start") this.#announce("started");
+    if (job.resolve) {
+      job.status.say(failure ?? "");
+      this.#announce("answered", { ...job, failure });
+    }
+    if (job.exhausted) this.#end(failure); // Its memory would never be given back.
+    job.resolve?.(!failure);
+    this.#next();
+  }
+
   #receive(message) {
-    if (!this.#current) return;
-    const { verb, status, receive, resolve } = this.#current;
+    const job = this.#current;
+    if (!job) return;
+    const status = job.status ?? new Book.Status(); // Whoever had Python started has given up.
     const { megabytes } = Book;
     if (message.kind === "died") {
       this.#died(message.reason);
     } else if (message.kind === "done") {
-      this.#current = null;
-      this.ready = true;
-      if (verb === "start") this.dispatchEvent(new Event("started"));
-      if (resolve) status.say(message.failure ?? "");
-      resolve?.(!message.failure);
-      this.#next();
+      this.#finish(job, message.failure);
+    } else if (message.kind === "exhausted") {
+      job.exhausted = true;
     } else if (message.kind === "loading") {
       const [loaded, all] = [message.loaded, this.size];
       const fetching = `Fetching Python: ${Math.round(loaded / 1e6)} of ${megabytes(all)} MB`;
@@ -121,14 +185,15 @@ Book.python = new (class extends EventTarget {
     } else if (message.kind === "fetched") {
       status.busy("Running…");
     } else {
-      const { kind, step, steps } = message;
-      if (kind === "begin") status.busy(steps > 1 ? `Running cell ${step} of ${steps}…` : "Running…");
-      receive?.(message);
+      if (message.kind === "begin") status.busy(`Running cell ${message.cell + 1}…`);
+      job.receive?.(message);
     }
   }
 
   #died(reason) {
-    const cause = /memory|allocat/i.test(reason) ? "it ran out of memory" : reason.slice(0, 150);
+    const full = /memory|allocat/i.test(reason);
+    if (full && this.ready) return this.#end("Out of memory. Python will start afresh at the next run.");
+    const cause = full ? "it ran out of memory" : reason.slice(0, 150);
     const what = this.ready ? "Python stopped" : "Python could not start";
     this.#end(`${what}: ${cause.replace(/\.$/, "")}. The book's own pictures still work.`);
   }
@@ -138,10 +203,10 @@ Book.python = new (class extends EventTarget {
     this.worker?.terminate();
     const jobs = [this.#current, ...this.#queue.splice(0)];
     [this.worker, this.ready, this.#current] = [null, false, null];
-    this.#delivered.clear();
+    this.#delivered = 0;
     this.dispatchEvent(new Event("ended"));
     for (const job of jobs) {
-      job?.status.say(reason);
+      job?.status?.say(reason);
       job?.resolve?.(false);
     }
   }
