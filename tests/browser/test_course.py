@@ -1,16 +1,21 @@
 """Problems, captions and numbering, in a small book: on its site, in JupyterLab and in print."""
 
+import json
 import re
+from urllib.parse import urlsplit
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from checker_cases import CASES
+from checker_cases import CASES, jumbles
 from course import write_course
+from poissonbook.plots import seal
 from poissonbook.plots._checker import judge
 from poissonbook_site.building.build import build
 from poissonbook_site.printing.chromium import find_chromium
+from poissonbook_site.printing.manuscript import manuscript
 from project import run, succeed
 from servers import jupyterlab
 
@@ -38,7 +43,7 @@ def test_an_answer_is_checked_on_the_spot_and_is_not_legible(course, page):
     box = page.get_by_label("Your answer to 1.1, to 3 significant figures")
     box.fill("0,333")
     box.press("Enter")
-    expect(page.locator(".checker [role=status]")).to_have_text("Correct.")
+    expect(page.locator(".checker [role=status]")).to_have_text("Correct. Read as 0.333.")
     for name in ("book/small.html", "_sources/book/small.ipynb", "_notebooks/book/small.ipynb"):
         text = (course / "_build/html" / name).read_text(encoding="utf-8")
         text = re.sub(r'"image/png": "[^"]*"', "", text)  # Base 64 holds "1/3" by chance.
@@ -46,8 +51,59 @@ def test_an_answer_is_checked_on_the_spot_and_is_not_legible(course, page):
 
 
 def test_the_site_judges_as_a_kernel_does(page):
-    verdicts = page.locator(".checker").evaluate(TYPE_EACH, [list(case) for case in CASES])
-    assert verdicts == [judge(text, key) for key, text, _ in CASES]
+    cases = [[key, text] for key, text, _ in CASES] + jumbles(5000)
+    verdicts = page.locator(".checker").evaluate(TYPE_EACH, cases)
+    pairs = zip(cases, verdicts, strict=True)
+    assert [(text, said) for (key, text), said in pairs if said != judge(text, key)] == []
+
+
+def answer_box(page):
+    return page.locator(".checker input"), page.locator(".checker [role=status]")
+
+
+def test_answers_and_ticks_survive_a_reload_and_reach_another_tab(page):
+    box, verdict = answer_box(page)
+    other = page.context.new_page()
+    other.goto(page.url)
+    for typed, said in [("1/3", "Correct. Read as 0.333333."), ("3", "Not yet. Try again.")]:
+        box.fill(typed)
+        box.press("Enter")
+        page.reload()
+        expect(box).to_have_value(typed)
+        expect(verdict).to_have_text(said)
+        expect(page.locator(".checker-correct")).to_have_count(said.count("Correct"))
+        expect(answer_box(other)[1]).to_have_text(said)
+    box.fill("0.333")  # Typed and not checked.
+    page.reload()
+    expect(box).to_have_value("0.333")
+    expect(verdict).to_have_text("")
+    box.fill("")
+    assert page.evaluate("Object.keys(localStorage).filter(key => key.includes('answers'))") == []
+
+
+def test_a_changed_problem_keeps_no_tick_and_a_damaged_store_does_no_harm(page):
+    box, verdict = answer_box(page)
+    store = f"poissonbook:answers:1:{urlsplit(page.url).path.removesuffix('.html')}"
+    old = {"problem": "1.1", "key": seal(0.5), "text": "0.5", "checked": True}
+    changed = "This problem has changed since you answered it. Check again."
+    for stored, typed, said in [
+        (json.dumps({"version": 1, "answers": [None, old]}), "0.5", changed),
+        (json.dumps({"version": 2, "answers": [old]}), "", ""),
+        ("{", "", ""),
+    ]:
+        page.evaluate("([key, value]) => localStorage.setItem(key, value)", [store, stored])
+        page.reload()
+        expect(box).to_have_value(typed)
+        expect(verdict).to_have_text(said)
+        expect(page.locator(".checker-correct")).to_have_count(0)
+
+
+def test_the_empty_cell_of_a_problem_is_in_the_readers_copy_and_not_in_print(course):
+    copy = nbformat.read(course / "_build/html/_notebooks/book/small.ipynb", as_version=4)
+    (cell,) = [cell for cell in copy.cells if cell.id == "workspace-1-1"]
+    assert (cell.cell_type, cell.source, cell.outputs) == ("code", "", [])
+    assert "tag_workspace" in (course / "_build/html/book/small.html").read_text(encoding="utf-8")
+    assert "tag_workspace" not in manuscript(course, solutions=True)
 
 
 def test_numbers_and_captions(page):

@@ -103,8 +103,8 @@ def test_sealed_keys_hold_the_same_answers():
     assert len(keys) > 100
     for key, held in keys.items():
         assert precision(key) == held["asks"]
-        assert judge(repr(held["answer"]), key) == "Correct."
-        assert judge(repr(3 * abs(held["answer"]) + 1), key) != "Correct."
+        assert judge(repr(held["answer"]), key).startswith("Correct.")
+        assert not judge(repr(3 * abs(held["answer"]) + 1), key).startswith("Correct.")
 
 
 def test_pickled_data_and_models_equal_new_ones(release):

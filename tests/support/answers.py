@@ -46,7 +46,7 @@ def confirm(problem, value, stderr=None):
         # A sixth of the error allowed is what correct rounding leaves to spare.
         assert abs(value - answer) <= within / 6 + 1e-12 * abs(answer), f"sealed: {answer}"
         typed = f"{value:.{digits or 15}g}"
-        assert judge(typed, keys()[problem]) == "Correct.", f"{typed} would be refused"
+        assert judge(typed, keys()[problem]).startswith("Correct."), f"{typed} would be refused"
     else:
         assert stderr <= max(within / 2, 0.005 * abs(answer)), "too rough: simulate more"
         assert abs(value - answer) <= 4 * stderr, f"sealed: {answer}"

@@ -1,19 +1,21 @@
-"""Checking a reader's answer to a problem. The site's `problems.js` judges by the same rules."""
+"""Checking a reader's answer to a problem. The site's `answer-verdict.js` judges alike."""
 
 import re
 import struct
-import unicodedata
 from html import escape
-from math import floor, log10
+from math import floor, isfinite, log10
 from typing import Any
 from zlib import crc32
 
 from .._data.validate import nonnegative, number
 from . import _outlet
+from ._arithmetic import NO_VALUE, Unreadable, evaluate
 from ._display import checker_stand_in, emit, in_notebook, view_of
+from ._units import conversion, in_words, measure
 
 _FIELDS = struct.Struct("<ddB")  # The answer, the error allowed, and the significant figures.
-_DECIMAL = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?"
+_PLAIN = re.compile(r" *-?[0-9]*\.?[0-9]* *")
+_typed: dict[tuple[str, str], str] = {}  # By prompt and key, for when a box's cell runs again.
 
 
 def seal(answer: float, *, digits: int = 3, within: float | None = None) -> str:
@@ -39,13 +41,21 @@ def seal(answer: float, *, digits: int = 3, within: float | None = None) -> str:
     return (bytes([salt := crc32(fields) % 256]) + _scramble(fields, salt)).hex()
 
 
-def checker(problem: str, key: str) -> None:
+def checker(problem: str, key: str, *, unit: str = "") -> None:
     """Show a box that checks a reader's answer to a problem, such as ``"3.2"`` or ``"3.2(a)"``.
 
-    `key` comes from :func:`seal`. The box reads 1/3, 0.333 and 0,333 alike. It needs a notebook,
-    and on the built site it works without Python.
+    `key` comes from :func:`seal`. The box reads ``0.75``, ``0,75``, ``3/4`` and ``75%`` alike, and
+    also ``3 1/4`` and ``1 - exp(-2)``. It needs a notebook, and on the built site it works without
+    Python.
+
+    `unit` is that of the sealed answer, such as ``"minutes"``, ``"claims a day"`` or
+    ``"percent"``. The box asks for it, and converts another unit of time or length into it. A box
+    with no unit asks the reader to leave theirs out.
     """
-    prompt = f"Your answer to {problem}, {precision(key)}"
+    unit = _readable(unit)
+    asked = [in_words(unit), precision(key)] if unit else [precision(key)]
+    prompt = f"Your answer to {problem}, {', '.join(asked)}"
+    key = f"{key} {unit}".rstrip()
     outlet: Any = _outlet.current()
     if outlet is None:
         box = view_of(widget(prompt, key)) if in_notebook() else {}
@@ -56,17 +66,28 @@ def checker(problem: str, key: str) -> None:
         outlet.text(checker_stand_in(prompt))
 
 
+def _readable(unit: str) -> str:
+    try:
+        if isinstance(unit, str) and 0 < measure(unit)[0] < float("inf"):
+            return unit.strip()
+    except Unreadable:
+        pass
+    raise ValueError(f'unit must be words such as "minutes" or "claims a day", got {unit!r}')
+
+
 def widget(prompt: str, key: str) -> Any:
     import ipywidgets as widgets
 
-    box, verdict = widgets.Text(continuous_update=False, layout={"width": "10em"}), widgets.HTML()
+    box, verdict = widgets.Text(continuous_update=False, layout={"width": "12em"}), widgets.HTML()
     button = widgets.Button(description="Check", layout={"width": "6em"})
 
     def check(_: Any) -> None:
-        verdict.value = judge(box.value, key)
+        _typed[prompt, key] = box.value
+        verdict.value = escape(judge(box.value, key))
 
     box.observe(check, "value")
     button.on_click(check)
+    box.value = _typed.get((prompt, key), "")
     parts = [widgets.HTML(escape(prompt)), box, button, verdict]
     return widgets.HBox(parts, layout={"flex_flow": "row wrap"})
 
@@ -86,30 +107,32 @@ def precision(key: str) -> str:
 
 
 def judge(text: str, key: str) -> str:
-    answer, within, _ = unseal(key)
-    if not (errors := [abs(value - answer) for value in _readings(text)]):
-        return "Type a number, such as 0.25, 1/4 or 2.5e-3."
-    if min(errors) <= within + 1e-12 * abs(answer):
-        return "Correct."
-    return "Close, but not precise enough." if min(errors) <= 9 * within else "Not yet. Try again."
+    """`key` is a sealed key, and then any unit after a space."""
+    sealed, _, unit = key.partition(" ")
+    answer, within, _digits = unseal(sealed)
+    try:
+        value, given = evaluate(text)
+        value *= conversion(given, unit) if given else 1
+    except Unreadable as advice:
+        return str(advice)
+    if not isfinite(value):
+        return NO_VALUE
+    error = abs(value - answer)
+    if error <= within + 1e-12 * abs(answer):
+        verdict = "Correct."
+    elif error <= 9 * within:
+        verdict = "Close, but not precise enough."
+    else:
+        verdict = "Not yet. Try again."
+    if _PLAIN.fullmatch(text):
+        return verdict
+    reading = f"{_six_figures(value)} {unit}".rstrip()
+    return f"{verdict} Read as {reading}."
 
 
-def _readings(text: str) -> list[float]:
-    """All that the text may mean: 1,234 and 5% each have two readings."""
-    text = "".join(unicodedata.normalize("NFKC", text).lower().split())
-    text = text.replace("\u2212", "-").replace("\u2044", "/")
-    top, slash, bottom = text.removesuffix("%").partition("/")
-    values = [a / b for a in _numbers(top) for b in (_numbers(bottom) if slash else [1]) if b]
-    return values + [value / 100 for value in values if text.endswith("%")]
-
-
-def _numbers(text: str) -> list[float]:
-    forms = [text.replace(",", ".")]
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text):
-        forms.append(text.replace(",", ""))
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(\.\d{3})+,\d*", text):
-        forms.append(text.replace(".", "").replace(",", "."))
-    return [float(form) for form in forms if re.fullmatch(_DECIMAL, form, re.ASCII)]
+def _six_figures(value: float) -> str:
+    # The nudge settles a tie, which Python and JavaScript round differently.
+    return re.sub(r"e\+?(-?)0?", r"e\1", f"{value * (1 + 1e-12):z.6g}")
 
 
 def _scramble(data: bytes, salt: int) -> bytes:

@@ -48,7 +48,7 @@ class Outlet(Protocol):
         """Show an explorer. `make` draws its axes, so call it only if they are to be seen."""
 
     def checker(self, prompt: str, key: str) -> None:
-        """Show a box that checks an answer."""
+        """Show a box that checks an answer. `key` may end with a space and the answer's unit."""
 
 
 def use(outlet: Outlet) -> None:

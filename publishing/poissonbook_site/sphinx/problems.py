@@ -1,4 +1,4 @@
-"""Give each problem an address, such as #problem-3-2, and number each page's figures."""
+"""Give each problem an address, such as #problem-3-2, and its empty cell; number the figures."""
 
 import re
 from itertools import count
@@ -7,17 +7,29 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from ..notebooks.files import code_cells
+from .notebooks import EVENT
 from .static_files import add_static
 
+SCRIPTS = ["answer-arithmetic.js", "answer-units.js", "answer-verdict.js", "problems.js"]
 _CAPTION = re.compile(r'<p class="book-caption[^"]*">')
 
 
 def connect(app: Sphinx) -> None:
     add_static(app, "teaching/static")
     app.add_css_file("problems.css")
-    app.add_js_file("problems.js")
+    for name in SCRIPTS:
+        app.add_js_file(name)
+    app.connect(EVENT, show_workspaces)
     app.connect("doctree-read", name_problems)
     app.connect("html-page-context", number_captions)
+
+
+def show_workspaces(app: Sphinx, name: str, notebook: Any) -> None:
+    """myst-nb drops an empty cell. This line is only shown: the cell's code stays empty."""
+    for cell in code_cells(notebook):
+        if "workspace" in cell.metadata.get("tags", []) and not cell.source.strip():
+            cell.source = "# Room for your own code."
 
 
 def name_problems(app: Sphinx, doctree: nodes.document) -> None:
