@@ -61,7 +61,7 @@ IN_THE_PAGE = """async repeats => {
         }
     }
     await time("cells", () => document.querySelector(".live-page button").click());
-    return times;
+    return {times, book: Book.page.cells.map(({source, facts}) => ({...facts, source}))};
 }"""
 
 # A view ends, as in a notebook, with the picture encoded for the browser.
@@ -69,7 +69,7 @@ NATIVE = """
 import json, sys, time
 from poissonbook_site.live.kernel.session import Session
 from PIL import Image
-from poissonbook.plots import _display
+from poissonbook.plots import _display, _outlet
 
 def send(kind, pixels=None, **fields):
     if pixels is not None:
@@ -77,16 +77,19 @@ def send(kind, pixels=None, **fields):
         _display.png(Image.frombuffer("RGBA", size, pixels).convert("RGB"))
 
 session = Session(send)
-_display.page, out, sys.stdout = session.outputs, sys.stdout, sys.stderr
-for verb, details in json.load(sys.stdin):
+_outlet.use(session.outputs)
+out, sys.stdout = sys.stdout, sys.stderr
+book, requests = json.load(sys.stdin)
+session.open(book)
+for verb, details in requests:
     start = time.perf_counter()
     getattr(session, verb)(**details)
     print(1000 * (time.perf_counter() - start), file=out, flush=True)
 """
 
 
-def in_the_page(address: str) -> tuple[list[Any], float]:
-    """In a browser with an empty cache: the timings, and the tab's peak memory in MB."""
+def in_the_page(address: str) -> tuple[dict[str, Any], float]:
+    """In a browser with an empty cache: the timings and cells, and the tab's peak memory in MB."""
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         browser = playwright.chromium.launch_persistent_context(
             folder, executable_path=find_chromium(), args=FLAGS + LOOPBACK_ONLY
@@ -94,11 +97,11 @@ def in_the_page(address: str) -> tuple[list[Any], float]:
         page = browser.pages[0]
         page.goto(address)
         page.evaluate("window.MathJax?.startup?.promise")
-        times = page.evaluate(IN_THE_PAGE, REPEATS)
+        found = page.evaluate(IN_THE_PAGE, REPEATS)
         children = psutil.Process().children(recursive=True)
         peak = max(peak_megabytes(p.pid) for p in children if "=renderer" in " ".join(p.cmdline()))
         browser.close()
-    return times, peak
+    return found, peak
 
 
 def peak_megabytes(pid: int) -> float:
@@ -110,7 +113,7 @@ def peak_megabytes(pid: int) -> float:
     return (peak - shared) * 1024 / 1e6
 
 
-def natively(requests: list[Any]) -> list[float]:
+def natively(book: list[Any], requests: list[Any]) -> list[float]:
     """Milliseconds for each request. The first includes starting Python and its imports."""
     settings = {"MPLBACKEND": "agg", "TQDM_DISABLE": "1"}
     start = perf_counter()
@@ -124,16 +127,18 @@ def natively(requests: list[Any]) -> list[float]:
         text=True,
     ) as python:
         assert python.stdin and python.stdout
-        json.dump(requests, python.stdin)
+        json.dump([book, requests], python.stdin)
         python.stdin.close()
         python.stdout.readline()
         return [1000 * (perf_counter() - start), *map(float, python.stdout)]
 
 
 def row(name: str, root: str) -> str:
-    times, peak = in_the_page(f"{root}/book/{name}.html")
+    found, peak = in_the_page(f"{root}/book/{name}.html")
+    times = found["times"]
+    native_times = natively(found["book"], [request for *_, request in times])
     pairs: dict[str, list[tuple[float, float]]] = {}
-    for (label, page, _), native in zip(times, natively([t[2] for t in times]), strict=True):
+    for (label, page, _), native in zip(times, native_times, strict=True):
         pairs.setdefault(label, []).append((page, native))
     medians = {k: tuple(map(median, zip(*v, strict=True))) for k, v in pairs.items()}
     steps = [pair for label, pair in medians.items() if label.startswith("step")]

@@ -337,4 +337,6 @@ def test_edits_stored_in_version_1_open_and_rubbish_is_passed_over(visit, teache
     page.evaluate(store, "{not json")
     page.reload()
     settle(page)
-    expect(page.get_by_role("button", name="Edit")).to_have_count(len(CELLS + ENDING))
+    expect(page.locator(".live-bar > :text-is('Edit'):not([hidden])")).to_have_count(
+        len(CELLS + ENDING)
+    )

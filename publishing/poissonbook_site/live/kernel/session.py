@@ -20,7 +20,7 @@ from poissonbook.plots._outlet import Control, Curve, Slider, outline, page_valu
 from .cell import compile_cell, execute, short_traceback
 from .facts import Facts
 from .names import EVERY_NAME, Mentions, mentions
-from .objects import Walker
+from .objects import Look, Walker
 from .outputs import Outputs, Send, view
 from .replay import Doubts, Inputs, Place, Run, Skipped, Spoilt
 from .settings import ABSENT, Settings, Values
@@ -190,11 +190,11 @@ class Session:
         self.outputs.begin(shown=shown, draws=draws)
         try:
             bound, settings = self._execute(source, cell, code.stores)
-            left = self._left(cell, inputs, bound.values())
         except BaseException as error:  # sys.exit() ends a cell, and not the kernel.
             raise self._failure(cell, error) from None
         finally:
             self.send("end", cell=cell)
+        left = self._left(cell, inputs, bound.values())
         return Run(number, source, inputs, bound, left, settings, self.outputs.explorers)
 
     def _execute(
@@ -215,7 +215,7 @@ class Session:
         names -= {"__warningregistry__", "__annotations__", "__doc__"}
         return {name: after.get(name, ABSENT) for name in names}, settings
 
-    def _left(self, cell: int, inputs: Inputs, bound: Iterable[Any]) -> dict[int, Any]:
+    def _left(self, cell: int, inputs: Inputs, bound: Iterable[Any]) -> dict[int, Look]:
         """The objects that the cell has made or changed, as they are now."""
         found = inputs.looks
         roots = [*bound, *self.settings.modules.values(), *(look.item for look in found.values())]

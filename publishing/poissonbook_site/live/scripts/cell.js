@@ -19,7 +19,7 @@ Book.Cell = class {
     this.status = new Book.Status();
     this.mark = new Book.Mark(this);
     if (this.input) this.#addControls();
-    else this.element?.append(this.status.element);
+    else this.element?.prepend(this.status.element);
   }
 
   get edited() {
@@ -52,7 +52,10 @@ Book.Cell = class {
         "and wrap round beyond 2.1 billion: for larger ones, use floats or dtype=np.int64.",
     );
     this.others = element("div");
-    this.input.append(bar, this.status.element, this.hint, this.others);
+    this.input.append(bar, this.hint, this.others);
+    // A cell can be run from the line above its output, so Stop is not folded away with the code.
+    const fold = this.input.parentElement.closest(".cell > details");
+    (fold && !fold.contains(this.stored) ? fold : this.input).after(this.status.element);
     this.status.returnTo = this.buttons.run;
     this.#discarded = Book.edits.discarded.get(this);
     this.#update();
@@ -194,6 +197,7 @@ Book.Cell = class {
     this.output?.remove();
     this.output = null;
     if (this.stored) this.stored.hidden = false;
+    this.stored?.before(this.mark.element);
     this.#update();
     this.mark.update();
   }
@@ -213,7 +217,7 @@ Book.Cell = class {
     this.output?.remove();
     this.output = new Book.Output(this, basis);
     this.output.element.style.minHeight = `${height}px`;
-    this.element?.append(this.output.element);
+    this.element?.append(this.mark.element, this.output.element);
     if (this.stored) this.stored.hidden = true;
     this.#update();
     this.mark.update();
