@@ -101,6 +101,12 @@ def test_random_edits_runs_and_resets_give_what_a_fresh_run_from_the_top_gives(s
         ),
         ("big = np.zeros(10**6)", "", "big += 1; print(big[-1])", "1.0"),
         ("a = np.zeros(2)\nflat = a.flat", "flat[0] = 5", "a += 1; print(a)", "[6. 1.]"),
+        (
+            "class A(np.ndarray):\n    base = property(lambda _: 1 / 0)\na = np.ones(1).view(A)",
+            "a += 1",
+            "a += 1; print(a[0])",
+            "3.0",
+        ),
         ("lines = iter('abc')", "next(lines)", "print(next(lines))", "b"),
         ("import helper", "helper.note(1)", "print(helper.note(2))", "2"),
         (

@@ -66,8 +66,9 @@ def _follow(block: Sequence[ast.AST], known: set[str], found: Mentions) -> set[s
         elif isinstance(node, ast.With):  # It may swallow an error, and so end early.
             _follow([*_entering(node), *node.body], known, found)
         elif isinstance(node, ast.Try):
-            for part in ([*node.body, *node.orelse], *map(_handling, node.handlers)):
-                _follow(part, known, found)
+            _follow([*node.body, *node.orelse], known, found)
+            for handler in node.handlers:
+                _follow(_handling(handler), known, found)
             known = _follow(node.finalbody, known, found)
         else:
             known = known | _note(node, known, found)

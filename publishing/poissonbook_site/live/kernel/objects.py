@@ -15,7 +15,8 @@ import types
 import weakref
 import zlib
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import PurePath
@@ -81,6 +82,18 @@ class Look:
 Way = Callable[[Any], Look]
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Thousands of new looks would set the garbage collector going, and double the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
 class Walker:
     def __init__(self, own: Mapping[str, Any], apart: Iterable[Any]) -> None:
         """`own` holds the modules that lie beside the chapter. Nothing `apart` is followed."""
@@ -105,6 +118,7 @@ class Walker:
             more, roots = more - reached, []
         return reached, looks
 
+    @_without_collection()
     def from_objects(
         self, roots: Iterable[Any], namespace: dict[str, Any], without: Collection[int] = ()
     ) -> dict[int, Look]:
@@ -123,7 +137,13 @@ class Walker:
                 passed.add(key)
                 continue
             way = ways.get(kind) or ways.setdefault(kind, _way_to_look_at(kind))
-            look = looks[key] = Look(item, blind=True) if item is namespace else way(item)
+            try:
+                look = Look(item, blind=True) if item is namespace else way(item)
+            except MemoryError:
+                raise
+            except Exception:  # The reader's own classes can do anything when they are looked at.
+                look = Look(item, hidden=True, blind=True)
+            looks[key] = look
             if len(look.members) < 50 or not _UNCHANGING.issuperset(map(type, look.members)):
                 waiting += look.members
         return looks

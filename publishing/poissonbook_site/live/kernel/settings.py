@@ -240,7 +240,7 @@ def _style() -> dict[str, Any]:
     return {name: value[:] if type(value) is list else value for name, value in style.items()}
 
 
-def _set_style(old: dict[str, Any]) -> None:
+def _set_style(old: dict[Any, Any]) -> None:
     for name, value in old.items():
         mpl.rcParams._set(name, value[:] if type(value) is list else value)
 

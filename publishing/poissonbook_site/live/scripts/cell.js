@@ -43,7 +43,11 @@ Book.Cell = class {
     };
     this.note = element("span", { class: "live-note" });
     const name = element("span", { class: "live-note live-number" }, `Cell ${this.number + 1}`);
-    const label = { class: "live-bar", role: "group", "aria-label": `Code cell ${this.number + 1}` };
+    const label = {
+      class: "live-bar",
+      role: "group",
+      "aria-label": `Code cell ${this.number + 1}`,
+    };
     const bar = element("div", label, ...Object.values(this.buttons), this.note, name);
     this.hint = element(
       "p",

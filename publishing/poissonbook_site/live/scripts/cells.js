@@ -59,7 +59,9 @@ Book.cells = new (class extends EventTarget {
   basis(cell) {
     const { files } = Book.python;
     const above = this.all.slice(0, cell.number + 1);
-    const edits = above.filter((each) => each.edited).map((each) => [each.number, this.#code(each)]);
+    const edits = above
+      .filter((each) => each.edited)
+      .map((each) => [each.number, this.#code(each)]);
     const named = (name) => above.some((each) => each.source.includes(name));
     const readsFiles = edits.length || [...files.keys()].some(named);
     return JSON.stringify([readsFiles ? files.version : 0, ...edits]);
@@ -127,7 +129,8 @@ Book.cells = new (class extends EventTarget {
     const comparable = earlier?.run && earlier.basis === output.basis && !earlier.void;
     if (!comparable || earlier.gist === output.gist) return;
     for (const later of this.all.slice(cell.number + 1)) {
-      if (later.output) later.output.void = `cell ${cell.number + 1} has since given another result`;
+      if (later.output)
+        later.output.void = `cell ${cell.number + 1} has since given another result`;
     }
   }
 
@@ -189,7 +192,8 @@ Book.cells = new (class extends EventTarget {
       const extra = [...Book.versions.homeless].map((edit) => edit.source);
       await Book.edits.download(this.state().sources, extra);
     } catch (error) {
-      const reason = location.protocol === "file:" ? "this page was opened as a file" : error.message;
+      const reason =
+        location.protocol === "file:" ? "this page was opened as a file" : error.message;
       status.say(`The notebook could not be made: ${reason}.`);
     }
   }

@@ -69,6 +69,8 @@ Book.Mark = class {
   #cause(basis = Book.cells.PRINTED) {
     const changed = Book.cells.lastChanged(this.cell, basis);
     if (!changed) return "your file has changed";
-    return changed === this.cell ? "the code has changed" : `cell ${changed.number + 1} has changed`;
+    return changed === this.cell
+      ? "the code has changed"
+      : `cell ${changed.number + 1} has changed`;
   }
 };

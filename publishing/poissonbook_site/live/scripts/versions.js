@@ -25,7 +25,9 @@ Book.versions = {
     for (const cell of Book.cells.all.filter((cell) => cell.input)) {
       const edits = placed.get(cell.number) ?? [];
       this.defend(cell, edits);
-      const others = edits.filter((edit) => ![cell.source, cell.edit?.source].includes(edit.source));
+      const others = edits.filter(
+        (edit) => ![cell.source, cell.edit?.source].includes(edit.source),
+      );
       cell.others.replaceChildren(...others.map((edit) => this.offer(cell, edit)));
     }
   },
