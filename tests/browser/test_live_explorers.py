@@ -14,6 +14,7 @@ from live_page import (
     go_live,
     pixels,
     press,
+    rewrite,
     run_cell,
     said,
     settle,
@@ -31,6 +32,15 @@ COUNT_DRAWS = """explorer => {
         slider.value = stop;
         slider.dispatchEvent(new Event("input"));
     }
+}"""
+
+MOVE_WHILE_DRAWING = """explorer => {
+    const move = () => {
+        const slider = explorer.querySelector("input");
+        slider.value = 0;
+        slider.dispatchEvent(new Event("input"));
+    };
+    Book.python.addEventListener("started", () => setTimeout(move), {once: true});
 }"""
 
 
@@ -128,8 +138,53 @@ def test_a_link_carries_a_view_in_numbers(page, visit):
     other = visit(page.url)
     expect(said(ticks(other))).to_contain_text("needs Python")
     assert not any("/_python/" in request.url for request in other.requests)
+    press(ticks(other), "Copy link")
+    expect(said(ticks(other))).to_contain_text(re.compile("The link is.*needs Python"))
+    assert other.url == page.url
     go_live(ticks(other))
     assert pixels(ticks(other)) == pixels(explorer)
+
+    press(ticks(other), "Copy link")
+    expect(said(ticks(other))).to_contain_text("The link is")
+    other.evaluate("Book.python.stop()")
+    expect(said(ticks(other))).to_contain_text("Python has stopped")
+    expect(ticks(other).get_by_role("button", name="Show the linked view")).to_be_visible()
+    assert_stored_pictures_work(ticks(other))
+    expect(said(ticks(other))).to_have_text("")
+
+
+def test_a_link_from_edited_code_warns_both_sides(page, visit):
+    rewrite(first := cell_number(page, 1), CELLS[0].replace("rate = 3", "rate = 5"))
+    press(explorer := ticks(page), "New sample")
+    settle(page)
+    press(explorer, "Copy link")
+    expect(said(explorer)).to_contain_text("does not carry your edits")
+    expect(said(ticks(visit(page.url)))).to_contain_text("sender had changed the code")
+    press(first, "Reset")
+    press(ticks(page), "New sample")
+    settle(page)
+    press(ticks(page), "Copy link")
+    expect(said(ticks(page))).to_have_text(re.compile(r"^The link is [\w ]+\.$"))
+
+
+def test_a_slider_that_moves_while_python_starts_is_followed(page):
+    page.evaluate("Book.python.stop()")
+    ticks(page).evaluate(MOVE_WHILE_DRAWING)
+    press(ticks(page), "New sample")
+    settle(page)
+    assert "Kept: 0.2;" in ticks(page).locator("canvas").get_attribute("aria-label")
+    expect(said(ticks(page))).to_have_text("")
+
+
+@pytest.mark.parametrize("name", ["9", "0", "gone", "<b>x</b>"])
+def test_a_link_to_no_explorer_says_so(visit, teachers_page, name):
+    page = visit(f"{teachers_page}?explorer={name}&seed=1&values=1")
+    expect(page.locator("h1 + [role=status]")).to_contain_text(f"has no explorer “{name}”")
+
+
+def test_a_value_between_the_stops_is_said_to_be_rounded(visit, teachers_page):
+    explorer = ticks(visit(f"{teachers_page}?explorer=ticks&seed=0&values=0.601,4,0"))
+    expect(said(explorer)).to_contain_text("takes the nearest")
 
 
 @pytest.mark.parametrize(
@@ -139,6 +194,7 @@ def test_a_link_that_does_not_fit_gets_a_line(visit, teachers_page, query):
     explorer = ticks(visit(f"{teachers_page}?explorer=1&{query}"))
     expect(said(explorer)).to_have_text("This link's view does not fit this explorer.")
     assert_stored_pictures_work(explorer)
+    expect(said(explorer)).to_have_text("")
 
 
 def test_a_link_to_a_stored_view_needs_no_python(visit, teachers_page):

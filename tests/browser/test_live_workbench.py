@@ -83,9 +83,17 @@ def test_a_bad_intensity_gets_one_clear_line(bench, formula, line):
     assert pixels(bench) == good
 
 
-def test_an_intensity_of_zero_is_drawn_and_a_link_leaves_the_formula_out(page, bench):
+def test_an_intensity_of_zero_is_drawn_and_a_link_leaves_the_formula_out(page, bench, visit):
     type_formula(bench, "0*t")
     expect(bench).to_contain_text("0 events, against a mean of 0.0. That is too few to test.")
     press(bench, "Copy link")
     expect(said(bench)).to_contain_text("numbers only")
-    assert re.fullmatch(r"explorer=1&seed=\d+&values=[\d.,]+", page.url.partition("?")[2])
+    query = page.url.partition("?")[2]
+    assert re.fullmatch(r"explorer=bench&seed=\d+&values=[\d.,]+&without=text", query)
+    expect(said(visit(page.url).locator(".explorer"))).to_contain_text("saw another picture")
+
+
+@pytest.mark.parametrize(("formula", "mean"), [("50*(t%1<0.1)", 120), ("5*(8<t<17)", 45)])
+def test_a_formula_with_jumps_has_its_mean(bench, formula, mean):
+    type_formula(bench, formula)
+    expect(bench).to_contain_text(f"against a mean of {mean}.0.")

@@ -26,6 +26,11 @@ RUN_THE_REST = """async () => {  // Those whose code the site does not show.
     const cells = Book.cells.all.filter(cell => !cell.input).map(cell => cell.number);
     return Book.cells.run(cells, new Book.Status());
 }"""
+DROP = """(panel, [name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    panel.dispatchEvent(new DragEvent("drop", {dataTransfer, cancelable: true}));
+}"""
 PIXELS = """canvas => {
     const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
     return new Uint32Array(data.buffer).reduce((sum, pixel) => (sum * 31 + pixel) % 1e12, 0);

@@ -28,6 +28,7 @@ logger = logging.getLogger(__name__)
 
 SCRIPTS = ["page", "python", "outputs", "edits", "editor", "cells", "own-file"]
 SCRIPTS += ["controls", "pictures", "links", "explorer"]
+SCRIPTS += ["file-settings", "file-remedies", "file-form", "file-results"]
 _KERNEL = MACHINERY / "live/kernel"  # In the page it is the package `pagekernel`.
 _HOME = "home/pyodide"
 _CODEMIRROR = "nbclassic/static/components/codemirror"
@@ -41,6 +42,7 @@ def connect(app: Sphinx) -> None:
     for name in SCRIPTS:
         app.add_js_file(f"live/{name}.js")
     app.add_css_file("live/live.css")
+    app.add_css_file("live/own-file.css")
     app.connect("builder-inited", lambda app: runtime.update(publish_runtime(app)))
     app.connect(EVENT, number_cells)
     app.connect(

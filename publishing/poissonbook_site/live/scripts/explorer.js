@@ -9,6 +9,8 @@ Book.Explorer = class {
   #drawing = false;
   #behind = false;
   #linked = null; // A view from the address, which waits for the reader's press.
+  #received = null; // That view, until the reader asks for another.
+  #pythonLost = false; // Whether the status line says that Python has stopped.
 
   /** There are no `views` if a cell has just made it, and no `cell` on a site without Python. */
   constructor(root, { outline, views, cell, number, place }) {
@@ -28,7 +30,9 @@ Book.Explorer = class {
     const controls = this.controls.map((control) => control.element);
     if (this.sliding) root.append(...controls);
     else if (cell) root.append(element("div", { class: "explorer-controls" }, ...controls));
+    this.status = new Book.Status();
     if (cell) this.#addButtons();
+    root.append(this.status.element);
     root.append(this.code);
     if (views) this.#caption(this.pictures.viewAt(this.#stops));
   }
@@ -43,9 +47,8 @@ Book.Explorer = class {
 
   #addButtons() {
     const { element, button } = Book;
-    this.status = new Book.Status();
     this.buttons = {
-      linked: button("Show the linked view", () => this.#goLive(this.#linked)),
+      linked: button("Show the linked view", () => this.#showLinked()),
       start: button(this.outline.random ? "New sample" : "Go live", () => this.#press()),
       back: button("Book's view", () => this.#back()),
       link: button("Copy link", () => this.#copyLink()),
@@ -53,10 +56,10 @@ Book.Explorer = class {
     this.note = element("span", { class: "live-note" });
     this.status.returnTo = this.buttons.start;
     const bar = element("div", { class: "live-bar" }, ...Object.values(this.buttons), this.note);
-    this.element.append(bar, this.status.element);
+    this.element.append(bar);
     this.gone = new AbortController();
     const { signal } = this.gone;
-    Book.python.addEventListener("started", () => this.#update(), { signal });
+    Book.python.addEventListener("started", () => this.#pythonStarted(), { signal });
     Book.python.addEventListener("ended", () => this.#pythonEnded(), { signal });
     this.#update();
   }
@@ -74,22 +77,40 @@ Book.Explorer = class {
     link.hidden = this.place === undefined;
     if (focused?.hidden && this.element.contains(focused)) (start.hidden ? back : start).focus();
     const cost = `Runs Python in your browser (${Book.megabytes(Book.python.size)} MB)`;
-    const state = this.outline.random ? `Seed ${this.seed}` : "Live";
+    const state = this.outline.random ? `Seed ${this.canvas.dataset.seed}` : "Live";
     this.note.textContent = this.live ? state : Book.python.ready ? "" : cost;
   }
 
+  /** The reader wants another view, so what was said of the last no longer holds. */
+  #leaveView() {
+    this.#received = null;
+    if (!this.#drawing) this.#say("");
+  }
+
+  #say(text) {
+    this.#pythonLost = false;
+    this.status.say(text);
+  }
+
   #moved() {
-    if (this.live) this.#draw();
-    else if (this.sliding) this.#showStored();
-    else this.#goLive({ seed: 0 });
+    this.#leaveView();
+    if (this.sliding && !this.live) this.#showStored();
+    if (this.live || this.#drawing || !this.sliding) this.#draw();
+  }
+
+  #showLinked() {
+    this.#received = this.#linked;
+    this.#goLive(this.#linked);
   }
 
   #press() {
+    this.#leaveView();
     const another = 1 + ((this.seed + Math.floor(Math.random() * 99_998)) % 99_999);
     this.#goLive({ seed: this.outline.random ? another : 0 });
   }
 
   #back() {
+    this.#leaveView();
     this.#goLive({ seed: 0, values: this.outline.controls.map((control) => control.value) });
   }
 
@@ -108,6 +129,7 @@ Book.Explorer = class {
     this.#behind = true;
     if (this.#drawing) return;
     this.#drawing = true;
+    this.#pythonLost = false;
     let seed;
     const details = () => {
       [this.#behind, seed] = [false, this.seed];
@@ -120,6 +142,7 @@ Book.Explorer = class {
       const drawn = await Book.python.request("draw", details, this.status, receive);
       if (this.live) this.element.classList.toggle("explorer-stale", !drawn);
       else if (!this.#behind || !Book.python.ready) this.#fallBack();
+      if (drawn && this.#received) this.#say(this.#caveats().join(" "));
     } while (this.#behind && Book.python.ready);
     this.#drawing = false;
   }
@@ -141,17 +164,32 @@ Book.Explorer = class {
     this.code.hidden = !code;
   }
 
+  #pythonStarted() {
+    if (this.#pythonLost) this.#say("");
+    this.#update();
+  }
+
   #pythonEnded() {
-    if (this.live) this.status.say("Python has stopped, so these are the book's own pictures.");
-    if (this.live) this.#fallBack();
+    if (this.live && this.pictures && this.sliding) {
+      if (this.#received) this.#linked = this.#received;
+      this.#fallBack();
+      this.#say("Python has stopped, so these are the book's own pictures.");
+      this.#pythonLost = true;
+    }
     this.#update();
   }
 
   #fallBack() {
     if (!this.pictures) return;
     [this.live, this.seed] = [false, 0];
-    if (this.sliding) this.#set(this.values, { fine: false });
-    this.#showStored();
+    if (this.sliding) {
+      this.#set(this.values, { fine: false });
+      this.#showStored();
+    } else {
+      // Only the first view is stored. It is dimmed while the controls ask for another.
+      const first = this.outline.controls.map((control) => control.value);
+      this.element.classList.toggle("explorer-stale", String(this.values) !== String(first));
+    }
     this.#update();
   }
 
@@ -178,25 +216,41 @@ Book.Explorer = class {
 
   async #copyLink() {
     const { controls } = this.outline;
-    const link = Book.links.write(this.place, controls, this.values, this.seed);
-    const typed = controls.some((c, k) => c.kind === "TextBox" && this.values[k] !== c.value);
-    history.replaceState(null, "", link);
-    const copied = await navigator.clipboard?.writeText(link).then(() => true, () => false);
-    const where = copied ? "The link is copied." : "The link is in the address bar.";
-    this.status.say(typed ? `${where} It carries numbers only, and not what you typed.` : where);
+    const { values, seed } = this;
+    const typed = controls.some((c, k) => c.kind === "TextBox" && values[k] !== c.value);
+    const edited = (this.live || this.#drawing) && !Book.cells.isAsPrinted(this.cell);
+    const without = (edited && "code") || (typed && "text");
+    const own = { address: Book.links.write(this.place, controls, { values, seed, without }), without };
+    const passedOn = this.#received && !without;
+    const said = await Book.links.copy(passedOn ? { address: this.#received.address } : own);
+    const waiting = this.#received && this.#linked && !this.#drawing;
+    this.#say(waiting ? `${said} ${this.#needsPython()}` : said);
+  }
+
+  #needsPython() {
+    const lack = this.cell ? "" : ", which this site lacks";
+    return `The view that this link holds needs Python${lack}. Here is one of the book's own.`;
+  }
+
+  #caveats() {
+    const edited = this.live && !Book.cells.isAsPrinted(this.cell);
+    return Book.links.caveats(this.#received, { edited });
   }
 
   /** Show what the address asks for. Python waits for a press, since it is a large download. */
   follow() {
     const view = Book.links.read(this.outline.controls);
-    if (!view) return this.status?.say("This link's view does not fit this explorer.");
+    if (!view) return this.#say("This link's view does not fit this explorer.");
+    this.#received = view;
     if (this.sliding) {
       this.#set(view.values, { fine: false });
       this.#showStored();
     }
-    if (!this.cell || (!view.seed && String(this.values) === String(view.values))) return;
+    if (!this.outline.random) view.seed = 0;
+    const isStored = !view.seed && String(this.values) === String(view.values);
+    this.#say([...(isStored ? [] : [this.#needsPython()]), ...this.#caveats()].join(" "));
+    if (isStored || !this.cell) return;
     this.#linked = view;
-    this.status.say("The view that this link holds needs Python. Until then, here is the book's.");
     this.#update();
   }
 };
@@ -218,14 +272,32 @@ Book.explorers = {
       this.stored.push(new Book.Explorer(root, { outline, views, cell, number, place }));
       nearing.observe(root);
     });
+    setTimeout(() => this.followLink()); // Once the other parts have put back what the reader left.
+  },
+
+  /** Go to the explorer that the address names, or say at the top of the page why not. */
+  followLink() {
+    const wanted = Book.links.asked("explorer");
+    if (wanted === null) return;
     const linked = this.stored[Book.links.place()];
-    if (!linked) return;
+    if (!linked) return this.notice(`This page has no explorer “${wanted.slice(0, 40)}”.`);
+    if (linked.cell?.stored?.hidden) {
+      return this.notice("Your saved settings name another file than the book's.");
+    }
     linked.follow();
-    addEventListener("load", async () => {
+    const approach = async () => {
       await window.MathJax?.startup?.promise; // Formulas change the height of what lies above.
       Book.unfold(linked.element);
       linked.element.scrollIntoView({ block: "center", behavior: "instant" });
-    });
+    };
+    if (document.readyState === "complete") approach();
+    else addEventListener("load", approach);
+  },
+
+  notice(reason) {
+    const attributes = { class: "live-panel tex2jax_ignore mathjax_ignore", role: "status" };
+    const notice = Book.element("p", attributes, `The link's view cannot be shown. ${reason}`);
+    document.querySelector("article.bd-article h1")?.after(notice);
   },
 
   /** The explorer that a cell has just declared, live from the start. */
