@@ -9,7 +9,7 @@ from webkit import started
 
 pytestmark = pytest.mark.full
 
-CONTROL, SHIFT, ENTER, END, RELEASE = "\ue009\ue008\ue007\ue010\ue000"  # WebDriver's codes.
+CONTROL, SHIFT, ENTER, END = "\ue009\ue008\ue007\ue010"  # WebDriver's codes.
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,8 @@ def test_a_live_explorer_follows_its_slider_and_draws_new_samples(webkit, shared
     explorer = webkit.find(".explorer")
     canvas = webkit.find("canvas", explorer)
     seen = {webkit.evaluate(PIXELS, canvas)}
-    webkit.type(webkit.find("[type=range]", explorer), END)
+    webkit.evaluate("e => e.focus()", webkit.find("[type=range]", explorer))
+    webkit.type(END)
     webkit.settle()
     seen.add(webkit.evaluate(PIXELS, canvas))
     assert "Kept: 1;" in webkit.evaluate("e => e.ariaLabel", canvas)
@@ -62,10 +63,11 @@ def test_a_live_explorer_follows_its_slider_and_draws_new_samples(webkit, shared
 
 def test_an_edited_cell_runs_after_those_that_it_needs(webkit, shared):
     webkit.press(cell := webkit.find(".cell.tag_code-2"), "Edit")
-    webkit.click(editor := webkit.find("[role=textbox]", cell))
-    webkit.type(editor, f"{CONTROL}a{RELEASE}rate * 14")
+    webkit.click(webkit.find("[role=textbox]", cell))
+    webkit.type("a", holding=CONTROL)
+    webkit.type("rate * 14")
     webkit.find(".CodeMirror-line", cell, "rate * 14")
-    webkit.type(editor, SHIFT + ENTER)
+    webkit.type(ENTER, holding=SHIFT)
     assert webkit.text(".live-text", cell).strip() == "42"
 
 

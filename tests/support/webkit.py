@@ -134,8 +134,13 @@ class WebKit:
     def press(self, within, name):
         self.click(self.find("button", within, name))
 
-    def type(self, element, keys):
-        self.ask("POST", f"/element/{element[ELEMENT]}/value", text=keys)
+    def type(self, keys, holding=""):
+        """Press each of these keys in turn, where the focus is."""
+        strokes = [(kind, key) for key in keys for kind in ("keyDown", "keyUp")]
+        if holding:
+            strokes = [("keyDown", holding), *strokes, ("keyUp", holding)]
+        actions = [{"type": kind, "value": key} for kind, key in strokes]
+        self.ask("POST", "/actions", actions=[{"type": "key", "id": "keys", "actions": actions}])
 
     def settle(self):
         """Wait until Python has nothing left to do."""

@@ -1,4 +1,5 @@
 // The fields of the file panel. They show the OPTIONS of the cell, and hold nothing of their own.
+"use strict";
 
 Book.FileForm = class {
   static UNITS = ["microsecond", "millisecond", "second", "minute", "hour", "day", "week", "year"];

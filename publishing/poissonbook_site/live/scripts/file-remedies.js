@@ -1,4 +1,5 @@
 // The ways out that a message of read_events offers. Its messages spell them as `argument=value`.
+"use strict";
 
 /**
  * Each remedy has a `label`, and either the `changes` to make in OPTIONS or the `field` to fill in.

@@ -1,5 +1,6 @@
 // Whose file the chapter's results are about. Each result of another file than the book's names it,
 // and the book's findings about its own are folded away.
+"use strict";
 
 Book.fileResults = {
   /** The cells whose output rests on the file. The first of them reads it. */

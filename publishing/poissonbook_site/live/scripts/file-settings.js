@@ -1,4 +1,5 @@
 // FILE and OPTIONS in the code of the cell of settings. Whatever else the reader wrote there stays.
+"use strict";
 
 Book.fileSettings = (() => {
   const TOKEN = /#.*|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|\w+|[\s\S]/g;

@@ -2,6 +2,7 @@
 // its function's name, or by its place in the page from 1. The rest is numbers only: a slider's
 // value, the place of a choice from 0, and each height of a curve. With `&without=code` or `text`,
 // the link owns up to what made the sender's view and is not in it.
+"use strict";
 
 Book.links = (() => {
   const LARGEST_SEED = 1e9;

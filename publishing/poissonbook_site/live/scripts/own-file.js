@@ -2,6 +2,7 @@
 //
 // The code of the cell tagged `own-file` is the one state. Its FILE says what the page is about and
 // its OPTIONS how that is read, whether the panel or the reader wrote them.
+"use strict";
 
 Book.ownFile = {
   LIMIT: 20e6, // Bytes.
