@@ -19,6 +19,7 @@ Book.ownFile = {
     if (!this.cell) return;
     this.cell.element.before(this.makePanel());
     Book.cells.addEventListener("change", () => this.follow());
+    Book.python.addEventListener("answered", () => this.explainOthersRun());
     this.follow();
   },
 
@@ -305,6 +306,13 @@ Book.ownFile = {
       const doubts = warnings.map((text) => remark(`Warning: ${text}`, "own-file-doubt"));
       this.report.replaceChildren(element("p", {}, `${this.held} reads as ${summary}.`), ...doubts);
     }
+  },
+
+  /** The file is read too when the reader presses Run on a cell. */
+  explainOthersRun() {
+    const [reader] = Book.fileResults.cells;
+    const isNew = !this.report.hasChildNodes() && reader && !reader.outOfDate;
+    if (this.holding && !this.task && isNew) this.explain(Book.fileResults.reading());
   },
 
   async apply({ changes, field }) {
