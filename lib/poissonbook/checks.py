@@ -51,7 +51,7 @@ def mean(label: str, draws: ArrayLike, theory: float) -> Row:
     >>> print(pb.checks.mean("mean", [1, 3], theory=2).stderr)
     1.0
     """
-    x = _draws("draws", draws)
+    x = _draws(label, "draws", draws)
     return Row(label, number("theory", theory), x.mean(), x.std(ddof=1) / np.sqrt(x.size))
 
 
@@ -65,7 +65,7 @@ def proportion(label: str, outcomes: ArrayLike, theory: float) -> Row:
     >>> print(pb.checks.proportion("heads", [True, False, True, True], theory=0.5).stderr)
     0.25
     """
-    x, theory = _draws("outcomes", outcomes), number("theory", theory)
+    x, theory = _draws(label, "outcomes", outcomes), number("theory", theory)
     if (other := x[(x != 0) & (x != 1)]).size:
         raise ValueError(f"outcomes must be true or false, got {other[0]:g}; for numbers use mean")
     if not 0 <= theory <= 1:
@@ -83,7 +83,7 @@ def covariance(label: str, first: ArrayLike, second: ArrayLike, theory: float) -
     >>> print(pb.checks.covariance("covariance", [1, 2, 3], [6, 4, 2], theory=-2).simulated)
     -2.0
     """
-    x, y = _draws("first", first), _draws("second", second)
+    x, y = _draws(label, "first", first), _draws(label, "second", second)
     if x.size != y.size:
         raise ValueError(f"first and second must pair up, but hold {x.size} and {y.size} values")
     return mean(label, (x - x.mean()) * (y - y.mean()) * x.size / (x.size - 1), theory)
@@ -97,7 +97,7 @@ def variance(label: str, draws: ArrayLike, theory: float) -> Row:
     >>> print(pb.checks.variance("variance", [1, 2, 3], theory=1).simulated)
     1.0
     """
-    x = _draws("draws", draws)
+    x = _draws(label, "draws", draws)
     return covariance(label, x, x, theory)
 
 
@@ -119,16 +119,42 @@ def agree(*rows: Row) -> None:
         decimals = max(0, 1 - int(np.floor(np.log10(error)))) if 0 < error < np.inf else 3
         lines.append([label, *(f"{value:z.{decimals}f}" for value in values)])
     print(table(lines))
-    for label, theory, simulated, stderr in rows:
-        if not abs(simulated - theory) <= _LIMIT * stderr + 1e-12 * abs(theory) < np.inf:
-            raise AssertionError(
-                f"{label}: simulation gave {simulated:.6g} and theory {theory:.6g}, more than "
-                f"{_LIMIT} standard errors of {stderr:.2g} apart"
-            )
+    failed = [Row(*row) for row in rows if not _holds(Row(*row))]
+    if failed:
+        raise AssertionError("\n".join([*map(_finding, failed), _advice(failed)]))
 
 
-def _draws(name: str, values: ArrayLike) -> Floats:
+def _holds(row: Row) -> bool:
+    allowed = _LIMIT * row.stderr + 1e-12 * abs(row.theory)
+    return abs(row.simulated - row.theory) <= allowed < np.inf
+
+
+def _finding(row: Row) -> str:
+    found = (
+        f"{str(row.label).strip()}: simulation gave {row.simulated:.6g} and theory {row.theory:.6g}"
+    )
+    if not np.isfinite(row[1:]).all():
+        return f"{found}, with a standard error of {row.stderr:.2g}. All three must be finite."
+    return f"{found}, more than {_LIMIT} standard errors of {row.stderr:.2g} apart."
+
+
+def _advice(failed: list[Row]) -> str:
+    changed = (
+        "If you changed a parameter or a formula, see that the theory has changed with it, and "
+        "that the run is still long enough for the theory to hold."
+    )
+    if all(abs(row.simulated - row.theory) < (_LIMIT + 1) * row.stderr for row in failed):
+        return f"So narrow a miss can be bad luck: try another seed. {changed}"
+    if any(row.stderr == 0 for row in failed):
+        return f"The draws show no spread, so you may need more of them. {changed}"
+    return f"That is too far to be bad luck. {changed}"
+
+
+def _draws(label: str, name: str, values: ArrayLike) -> Floats:
     x = finite_array(name, values, ndim=1)
     if x.size < 2:
-        raise ValueError(f"{name} must hold two or more values, got {x.size}")
+        raise ValueError(
+            f"{name} must hold two or more values, got {x.size} for {label!r}. If they are "
+            "the runs in which something happened, it is now too rare: simulate more"
+        )
     return x

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -14,7 +15,10 @@ each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.s
 PROBLEM = re.compile(
     r"^::::\{admonition\} Problem (\d+\.\d+)\b.*\n:class: problem\n((?s:.*?))^::::$", re.MULTILINE
 )
-BY_COMPUTER = re.compile(r"[Bb]y (computer|simulation)|numerically|`(pb|scipy)\.|^Fit ", re.MULTILINE)
+ASKS_FOR_A_UNIT = re.compile(r", (in (?!the |order )[a-z]+( an? \w+)?|per \w+)[,.?]|percentage")
+BY_COMPUTER = re.compile(
+    r"[Bb]y (computer|simulation)|numerically|`(pb|scipy)\.|^Fit ", re.MULTILINE
+)
 
 
 @each_chapter
@@ -45,6 +49,16 @@ def test_a_problem_for_the_computer_has_an_empty_cell_beneath_it(path):
             assert (cell.source, cell.outputs, cell.metadata.tags) == ("", [], ["workspace"])
             found.add(number)
     assert found and wanted - found == set()
+
+
+@each_chapter
+def test_a_problem_that_names_a_unit_gives_it_to_a_box(path):
+    cells = nbformat.read(path, as_version=4).cells
+    for cell, below in pairwise(cells):
+        for number, text in PROBLEM.findall(cell.source):
+            question = text.partition(":::{hint}")[0]
+            if ASKS_FOR_A_UNIT.search(question) and "plots.checker" in below.source:
+                assert "unit=" in below.source, number
 
 
 @each_chapter

@@ -76,6 +76,25 @@ def test_row_that_proves_nothing_fails(values):
         checks.agree(checks.Row("row", *values))
 
 
+@pytest.mark.parametrize(
+    ("row", "advice"),
+    [
+        (("narrow", 0, 4.5, 1), "can be bad luck: try another seed"),
+        (("wide", 0, 9, 1), "too far to be bad luck. If you changed a parameter"),
+        (("flat", 1, 0, 0), "no spread"),
+        (("lost", np.nan, 0, 1), "must be finite"),
+    ],
+)
+def test_a_failure_says_what_may_have_caused_it(row, advice):
+    with pytest.raises(AssertionError, match=advice):
+        checks.agree(row)
+
+
+def test_a_failure_names_every_row_that_is_out():
+    with pytest.raises(AssertionError, match="^first: .*\nthird: "):
+        checks.agree(("first", 0, 9, 1), ("second", 0, 1, 1), ("  third", 0, 9, 1))
+
+
 def test_outcome_that_never_came_up_is_judged_by_its_probability():
     checks.agree(checks.proportion("rare", [False] * 1000, theory=0.001))
     with pytest.raises(AssertionError):
@@ -85,7 +104,7 @@ def test_outcome_that_never_came_up_is_judged_by_its_probability():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: checks.mean("", [1], 1), "draws must hold two or more"),
+        (lambda: checks.mean("rare", [1], 1), "draws must hold two or more.*'rare'.*simulate more"),
         (lambda: checks.mean("", [1, np.nan], 1), r"draws\[1\] is nan"),
         (lambda: checks.variance("", [[1, 2]], 1), "draws must be 1-dimensional"),
         (lambda: checks.mean("", [1, 2], np.nan), "theory must be finite"),
