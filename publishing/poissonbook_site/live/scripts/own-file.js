@@ -238,9 +238,8 @@ Book.ownFile = {
       this.status.say(""); // The look at an earlier file may have just failed.
       const given = (name) => Book.fileSettings.literal(this.options?.get(name));
       const options = { sheet: given("sheet"), encoding: given("encoding") };
-      return { name, options: { ...options, max_bytes: 5 * this.LIMIT } };
+      return { name: this.held, options: { ...options, max_bytes: 5 * this.LIMIT } };
     };
-    const name = this.held;
     let seen = null;
     const receive = (message) => {
       if (message.kind === "preview") seen = message;
@@ -248,7 +247,7 @@ Book.ownFile = {
     const ask = () => Book.python.request("preview", details, this.status, receive);
     const looked = await this.perform("look", ask);
     if (looked === null) return false;
-    this.form.showRows(seen, name);
+    this.form.showRows(seen, this.held);
     this.form.show(this.options);
     if (looked && !this.form.hasTicks) this.set(this.form.guess);
     this.form.show(this.options);
