@@ -62,7 +62,6 @@ def test_every_explorer_goes_live_and_survives_both_ends_of_each_slider(page):
 
 
 def test_every_cell_gives_its_stored_text_and_digest(page):
-    """Each sees only the cells that it is thought to need, so this tests that judgement too."""
     shown = [cell for cell in page.cells if "remove-input" not in cell.metadata.get("tags", [])]
     assert page.locator(".cell_input .live-bar > :text-is('Run')").count() == len(shown)
     press(page, "Run every cell")
