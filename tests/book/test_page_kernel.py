@@ -230,6 +230,12 @@ def test_a_failed_check_explains_itself_and_blocks_nothing(open_page, check, rea
     assert page.run(2, "print(later)") == "7\n"
 
 
+def test_a_name_that_is_set_and_then_deleted_is_gone(open_page):
+    page = open_page("x = 1", "", "print(x)")
+    page.run(1, "x = 2\ndel x")
+    assert page.run(2) == "" and "NameError" in page.said("error")
+
+
 def test_an_old_value_does_not_stand_in_for_one_that_failed_its_check(open_page):
     page = open_page("x = 1\ndef f(): assert False", "", "print(x)")
     page.run(1, "x = f()")

@@ -81,6 +81,7 @@ def _note(node: ast.AST, known: set[str], found: Mentions) -> set[str]:
     deferred = set[str]().union(*map(used_by, _inner(code)))
     stores = _operands(code, _STORES)
     found.reads |= (_operands(code, _LOADS) | _indirect(code) | deferred) - known
+    found.reads |= _operands(code, _DELETES)  # An earlier cell's value goes too.
     found.stores |= stores
     found.deferred |= deferred
     if isinstance(node, ast.ImportFrom) and node.names[0].name == "*":
