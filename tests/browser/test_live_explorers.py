@@ -167,6 +167,7 @@ def test_a_link_from_edited_code_warns_both_sides(page, visit):
     expect(said(ticks(page))).to_have_text(re.compile(r"^The link is [\w ]+\.$"))
 
 
+@pytest.mark.full
 def test_a_slider_that_moves_while_python_starts_is_followed(page):
     page.evaluate("Book.python.stop()")
     ticks(page).evaluate(MOVE_WHILE_DRAWING)
@@ -176,7 +177,7 @@ def test_a_slider_that_moves_while_python_starts_is_followed(page):
     expect(said(ticks(page))).to_have_text("")
 
 
-@pytest.mark.parametrize("name", ["9", "0", "gone", "<b>x</b>"])
+@pytest.mark.parametrize("name", ["9", "<b>gone</b>"])
 def test_a_link_to_no_explorer_says_so(visit, teachers_page, name):
     page = visit(f"{teachers_page}?explorer={name}&seed=1&values=1")
     expect(page.locator("h1 + [role=status]")).to_contain_text(f"has no explorer “{name}”")

@@ -56,7 +56,7 @@ def code(page):
 
 
 def results(page):
-    return page.locator(".cell.tag_analysis .live-output")
+    return page.locator(".cell.tag_analysis:has(.cell_output) .live-output")
 
 
 def begin_to_analyse(panel):
@@ -68,7 +68,7 @@ def begin_to_analyse(panel):
 
 def assert_only_read(page, name, count):
     """The file has been read, and no other result is on the page."""
-    first, *others = results(page).all_inner_texts()
+    first, *others = results(page).all_text_contents()
     assert f"Events({count} in" in first and {text.strip() for text in others} == {WITHHELD}
     assert set(page.locator(".own-file-name").all_text_contents()) == {f"File: {name}"}
     expect(page.locator(".tag_analysis .cell_output:visible")).to_have_count(0)
@@ -138,7 +138,7 @@ def test_a_damaged_file_leaves_nothing_of_the_last(page, panel):
         pb.read_events(io.BytesIO(picture := b"\x89PNG\r\n\x1a\n" + bytes(50)))
     pick(panel, "picture.csv", picture)
     expect(panel).to_contain_text(f"picture.csv: {natively.value}")
-    assert {text.strip() for text in results(page).all_inner_texts()} == {WITHHELD}
+    assert {text.strip() for text in results(page).all_text_contents()} == {WITHHELD}
     assert "sound" not in code(page) + panel.inner_text()
 
 
@@ -180,19 +180,20 @@ def test_a_change_of_the_clocks_is_mended_and_what_was_typed_stays(page, panel):
     rewrite(settings(page), typed.replace("PIECES = None", "PIECES = 3"))
     panel.get_by_text("If a message asks for more").click()
     panel.get_by_label("tz").fill("Europe/London")
-    press(panel, "Analyse my file")
+    reader = page.locator(".cell.tag_analysis").first
+    reader.locator(".cell_input").evaluate("cell => Book.unfold(cell)")
+    run_cell(reader)  # The panel explains a run that it did not start, too.
     expect(finish(panel)).to_contain_text("it happened twice")
     press(report, "Go by the order of the rows")
-    expect(results(page).first).to_contain_text("Events(6 in [0, 2.916666667] hours")
+    expect(finish(panel)).to_contain_text("Events(6 in [0, 2.916666667] hours")
     assert "range(8, 9)" in code(page) and "PIECES = 3" in code(page)
-    finish(panel)
 
 
 @pytest.mark.parametrize(
     ("lines", "words"),
     [
         (["time"], "no rows of data"),
-        (["time", 2.5], "window is needed"),
+        (["time", 2.5], "one time or none"),
         (["time", 2.5, 3], "too few different times"),
         (["Time,Date", *(f"{d:%H:%M:%S,%Y-%m-%d}" for d in DATES)], "Events(90 in [0, 23"),
     ],
@@ -245,7 +246,7 @@ def test_after_a_reload_the_panel_asks_for_the_file_and_keeps_the_typed_settings
     rewrite(settings(page), 'FILE = "mine.csv"\nOPTIONS = {"skip_rows": [2], "window": (0, 240)}')
     page.reload()
     expect(panel).to_contain_text("name mine.csv, but the page does not hold that file")
-    assert {text.strip() for text in results(page).all_inner_texts()} == {WITHHELD}
+    assert {text.strip() for text in results(page).all_text_contents()} == {WITHHELD}
     expect(drop(panel, "mine.csv", "time", *HOURS)).to_contain_text("Events(89 in [0, 240])")
     expect(panel.get_by_label("Watching ended")).to_have_value("240")
     press(settings(page), "Reset")

@@ -97,3 +97,16 @@ def test_an_intensity_of_zero_is_drawn_and_a_link_leaves_the_formula_out(page, b
 def test_a_formula_with_jumps_has_its_mean(bench, formula, mean):
     type_formula(bench, formula)
     expect(bench).to_contain_text(f"against a mean of {mean}.0.")
+
+
+@pytest.mark.full
+def test_after_a_stop_the_books_picture_is_dimmed_until_it_fits_the_controls(page, bench):
+    type_formula(bench, "2")
+    page.evaluate("Book.python.stop()")
+    expect(bench.locator("img")).to_be_visible()
+    expect(bench).to_contain_class("explorer-stale")
+    expect(said(bench)).to_contain_text("Python has stopped")
+    type_formula(bench, "3")
+    expect(bench).to_contain_text("against a mean of 72.0.")
+    expect(bench).not_to_contain_class("explorer-stale")
+    expect(said(bench)).to_have_text("")

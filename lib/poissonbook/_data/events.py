@@ -314,7 +314,10 @@ def take(values: NDArray[Any] | None, index: Any) -> NDArray[Any] | None:
 def first_to_last(times: Floats) -> Interval:
     """The window to use when none was given, with a warning."""
     if times.size == 0 or times.min() == times.max():
-        raise ValueError("window is needed: give window=(start, end), the period of observation")
+        raise ValueError(
+            "window is needed: give window=(start, end), the period of observation, which a "
+            "record with one time or none cannot show"
+        )
     warn(
         "no window given, so it runs from the first event to the last, which biases the rate "
         "upwards; give window=(start, end), the period of observation"

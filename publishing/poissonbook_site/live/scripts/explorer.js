@@ -170,7 +170,7 @@ Book.Explorer = class {
   }
 
   #pythonEnded() {
-    if (this.live && this.pictures && this.sliding) {
+    if (this.live && this.pictures) {
       if (this.#received) this.#linked = this.#received;
       this.#fallBack();
       this.#say("Python has stopped, so these are the book's own pictures.");
@@ -182,14 +182,8 @@ Book.Explorer = class {
   #fallBack() {
     if (!this.pictures) return;
     [this.live, this.seed] = [false, 0];
-    if (this.sliding) {
-      this.#set(this.values, { fine: false });
-      this.#showStored();
-    } else {
-      // Only the first view is stored. It is dimmed while the controls ask for another.
-      const first = this.outline.controls.map((control) => control.value);
-      this.element.classList.toggle("explorer-stale", String(this.values) !== String(first));
-    }
+    if (this.sliding) this.#set(this.values, { fine: false });
+    this.#showStored();
     this.#update();
   }
 
@@ -202,7 +196,10 @@ Book.Explorer = class {
     const loaded = await this.pictures.load(view); // The old picture stays until then.
     if (turn < this.#shown) return;
     this.#shown = turn;
-    this.element.classList.toggle("explorer-stale", !loaded);
+    // Unless all the controls are sliders, only the first view is stored.
+    const first = this.outline.controls.map((control) => control.value);
+    const fits = this.sliding || String(this.values) === String(first);
+    this.element.classList.toggle("explorer-stale", !(loaded && fits));
     this.#caption(loaded ? view : { readout: "This view could not be loaded." });
     if (!loaded) return;
     Object.assign(this.image, { src: view.src, alt: view.alt, hidden: false });
@@ -220,9 +217,9 @@ Book.Explorer = class {
     const typed = controls.some((c, k) => c.kind === "TextBox" && values[k] !== c.value);
     const edited = (this.live || this.#drawing) && !Book.cells.isAsPrinted(this.cell);
     const without = (edited && "code") || (typed && "text");
-    const own = { address: Book.links.write(this.place, controls, { values, seed, without }), without };
-    const passedOn = this.#received && !without;
-    const said = await Book.links.copy(passedOn ? { address: this.#received.address } : own);
+    const own = Book.links.write(this.place, controls, { values, seed, without });
+    const address = this.#received && !without ? this.#received.address : own;
+    const said = await Book.links.copy({ address, without });
     const waiting = this.#received && this.#linked && !this.#drawing;
     this.#say(waiting ? `${said} ${this.#needsPython()}` : said);
   }
@@ -281,9 +278,7 @@ Book.explorers = {
     if (wanted === null) return;
     const linked = this.stored[Book.links.place()];
     if (!linked) return this.notice(`This page has no explorer “${wanted.slice(0, 40)}”.`);
-    if (linked.cell?.stored?.hidden) {
-      return this.notice("Your saved settings name another file than the book's.");
-    }
+    if (linked.cell?.stored?.hidden) return this.waitForTheBooksFile(linked.cell);
     linked.follow();
     const approach = async () => {
       await window.MathJax?.startup?.promise; // Formulas change the height of what lies above.
@@ -294,10 +289,22 @@ Book.explorers = {
     else addEventListener("load", approach);
   },
 
+  waitForTheBooksFile({ stored }) {
+    const notice = this.notice("Your saved settings name another file than the book's.");
+    const retry = () => {
+      if (stored.hidden) return;
+      Book.cells.removeEventListener("change", retry);
+      notice.remove();
+      this.followLink();
+    };
+    Book.cells.addEventListener("change", retry);
+  },
+
   notice(reason) {
     const attributes = { class: "live-panel tex2jax_ignore mathjax_ignore", role: "status" };
     const notice = Book.element("p", attributes, `The link's view cannot be shown. ${reason}`);
     document.querySelector("article.bd-article h1")?.after(notice);
+    return notice;
   },
 
   /** The explorer that a cell has just declared, live from the start. */
