@@ -18,7 +18,7 @@ _NOTE = "__compared__"
 _CLOSENESS = ("isclose", "allclose", "array_equal")
 _ADVICE = (
     "If you have changed a number, the check may still expect the old one: change it there too. "
-    "The rest of the code has run as usual."
+    "The check stops nothing that comes after it."
 )
 _compared: deque[tuple[int, Any]] = deque(maxlen=2)  # With the line of each `assert`.
 

@@ -237,6 +237,7 @@ Book.Cell = class {
   /** Show here the error of a cell above, which kept this one from running. */
   blockedBy({ cell, text }, basis) {
     this.clear(basis);
+    this.output.blocked = true;
     const said = `This cell could not run, because cell ${cell.number + 1} ended with an error. `;
     const link = cell.input ? cell.link() : "The page does not show that cell's code.";
     this.output.element.append(Book.element("p", { class: "live-blocked" }, said, link));

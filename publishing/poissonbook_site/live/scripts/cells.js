@@ -153,7 +153,7 @@ Book.cells = new (class extends EventTarget {
     if (verb === "draw" && !failure) this.#drawn(this.all[sent.cell]);
     if (error && asker && asker !== error.cell) {
       asker.blockedBy(error, this.#asked[asker.number]);
-      status.say(failure);
+      status.say("");
     } else if (error && !asker) {
       status.say(`${failure} ${error.text.split("\n").at(-1)}`, error.cell);
     }

@@ -42,6 +42,7 @@ Book.Mark = class {
       return ["stale", `Out of date: ${this.#cause(output.basis)}.`];
     }
     if (output.void) return ["stale", `Out of date: ${output.void}.`];
+    if (output.blocked) return ["current", ""];
     if (!output.finished) return ["current", "Running…"];
     const empty = !output.element.hasChildNodes();
     return ["current", empty ? "This code has run, and gave no output." : "Output of this code"];

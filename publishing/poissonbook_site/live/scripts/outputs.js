@@ -25,6 +25,7 @@ Book.Output = class {
   run = null; // The kernel's number for the run that gave it.
   finished = false;
   withheld = false; // It is a line that stands in for an output.
+  blocked = false; // It is the error of a cell above.
   printed = false; // No edit bore on it.
   void = null; // Why it is out of date, if that is not a change of code.
   gist = ""; // Its text and the digests of its figures, to tell one sample from another.
