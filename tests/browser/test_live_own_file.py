@@ -71,6 +71,7 @@ def assert_only_read(page, name, count):
     first, *others = results(page).all_text_contents()
     assert f"Events({count} in" in first and {text.strip() for text in others} == {WITHHELD}
     assert set(page.locator(".own-file-name").all_text_contents()) == {f"File: {name}"}
+    expect(page.locator(".own-file-name").first).to_be_visible()
     expect(page.locator(".tag_analysis .cell_output:visible")).to_have_count(0)
 
 
@@ -193,6 +194,7 @@ def test_a_change_of_the_clocks_is_mended_and_what_was_typed_stays(page, panel):
     ("lines", "words"),
     [
         (["time"], "no rows of data"),
+        (["a,b", "1,2", "3,4"], "tick the column of times"),
         (["time", 2.5], "one time or none"),
         (["time", 2.5, 3], "too few different times"),
         (["Time,Date", *(f"{d:%H:%M:%S,%Y-%m-%d}" for d in DATES)], "Events(90 in [0, 23"),

@@ -19,7 +19,7 @@ Book.fileResults = {
     this.withhold();
     for (const cell of this.cells.filter((cell) => cell.stored)) {
       const classes = "own-file-name tex2jax_ignore mathjax_ignore";
-      cell.input?.after(element("p", { class: classes }, `File: ${name}`));
+      cell.mark.element.before(element("p", { class: classes }, `File: ${name}`));
     }
     for (const finding of document.querySelectorAll(".book-finding")) {
       const summary = element("summary", {}, "What the book found in its own file, not in yours");

@@ -300,7 +300,8 @@ Book.ownFile = {
     };
     if (error) {
       if (!this.task) this.status.say("");
-      this.report.replaceChildren(remark(`${this.held}: ${error}`, "own-file-fault"));
+      const cause = error.startsWith("give time=") ? "tick the column of times above." : error;
+      this.report.replaceChildren(remark(`${this.held}: ${cause}`, "own-file-fault"));
     } else if (summary?.startsWith("Events(")) {
       const doubts = warnings.map((text) => remark(`Warning: ${text}`, "own-file-doubt"));
       this.report.replaceChildren(element("p", {}, `${this.held} reads as ${summary}.`), ...doubts);
