@@ -2,6 +2,7 @@
 
 import ast
 import re
+from itertools import pairwise
 
 import nbformat
 import pytest
@@ -13,6 +14,10 @@ from project import CHAPTERS, ROOT
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
 PROBLEM = re.compile(
     r"^::::\{admonition\} Problem (\d+\.\d+)\b.*\n:class: problem\n((?s:.*?))^::::$", re.MULTILINE
+)
+ASKS_FOR_A_UNIT = re.compile(r", (in (?!the |order )[a-z]+( an? \w+)?|per \w+)[,.?]|percentage")
+BY_COMPUTER = re.compile(
+    r"[Bb]y (computer|simulation)|numerically|`(pb|scipy)\.|^Fit ", re.MULTILINE
 )
 
 
@@ -30,6 +35,30 @@ def test_problems_are_numbered_in_order_with_a_hint_and_their_checkers_beneath(p
             assert cell.metadata.get("tags") == ["remove-input"]
             assert {call.args[0].value.partition("(")[0] for call in found} == {numbers[-1]}
     assert numbers == [f"{int(path.name[:2])}.{k + 1}" for k in range(len(numbers))]
+
+
+@each_chapter
+def test_a_problem_for_the_computer_has_an_empty_cell_beneath_it(path):
+    wanted, found, number = set(), set(), None
+    for cell in nbformat.read(path, as_version=4).cells:
+        for number, text in PROBLEM.findall(cell.source):
+            if BY_COMPUTER.search(text):
+                wanted.add(number)
+        if "workspace" in cell.metadata.get("tags", []):
+            assert cell.id == f"workspace-{number.replace('.', '-')}"
+            assert (cell.source, cell.outputs, cell.metadata.tags) == ("", [], ["workspace"])
+            found.add(number)
+    assert found and wanted - found == set()
+
+
+@each_chapter
+def test_a_problem_that_names_a_unit_gives_it_to_a_box(path):
+    cells = nbformat.read(path, as_version=4).cells
+    for cell, below in pairwise(cells):
+        for number, text in PROBLEM.findall(cell.source):
+            question = text.partition(":::{hint}")[0]
+            if ASKS_FOR_A_UNIT.search(question) and "plots.checker" in below.source:
+                assert "unit=" in below.source, number
 
 
 @each_chapter

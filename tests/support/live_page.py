@@ -10,7 +10,7 @@ SHOWN = """() => Book.cells.all.map(({output}) => {
     return {
         text: parts(".live-text").map(part => part.textContent).join(""),
         digests: parts("canvas").map(canvas => canvas.dataset.digest),
-        trouble: parts(".live-warning, .live-error, .live-stderr:not([hidden])")
+        trouble: parts(".live-warning, .live-error, .live-check, .live-stderr:not([hidden])")
             .map(part => part.textContent),
     };
 })"""
@@ -25,6 +25,11 @@ STICKING_OUT = """() => {
 RUN_THE_REST = """async () => {  // Those whose code the site does not show.
     const cells = Book.cells.all.filter(cell => !cell.input).map(cell => cell.number);
     return Book.cells.run(cells, new Book.Status());
+}"""
+DROP = """(panel, [name, text]) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], name));
+    panel.dispatchEvent(new DragEvent("drop", {dataTransfer, cancelable: true}));
 }"""
 PIXELS = """canvas => {
     const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -58,6 +63,15 @@ def go_live(explorer):
 
 def pixels(explorer):
     return explorer.locator("canvas").evaluate(PIXELS)
+
+
+def state_of(cell):
+    """Whether its output is marked as the `book`'s, as `current` or as `stale`."""
+    return cell.get_attribute("data-state")
+
+
+def code_in(cell):
+    return cell.locator(".CodeMirror").evaluate("e => e.CodeMirror.getValue()")
 
 
 def unfold_everything(page):

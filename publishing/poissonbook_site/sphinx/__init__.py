@@ -15,6 +15,7 @@ PARTS = (
     "problems",
     "python",
     "solutions",
+    "findings",
     "numbers",
     "left_out",
     "front",
