@@ -5,6 +5,7 @@ import time
 
 import psutil
 import pytest
+from playwright.sync_api import Error
 
 from poissonbook_site.printing.chromium import FLAGS, LOOPBACK_ONLY, find_chromium
 
@@ -31,8 +32,13 @@ class Tab:
 
     def go(self, code, address):
         self.ask(f"void setTimeout(() => {code})")
-        ready = f"location.href == {address!r} && document.readyState == 'complete'"
-        assert eventually(lambda: self.ask(ready))
+        assert eventually(lambda: self.is_at(address))
+
+    def is_at(self, address):
+        try:
+            return self.ask(f"location.href == {address!r} && document.readyState == 'complete'")
+        except Error:  # The page was left while it was being asked.
+            return False
 
     def megabytes(self):
         processes = self.control.send("SystemInfo.getProcessInfo")["processInfo"]
