@@ -216,6 +216,7 @@ def test_an_edited_explorer_has_its_new_sliders_and_a_death_leaves_the_pictures(
     expect(said(cell)).to_contain_text("Python stopped")
     page.faults[:] = [fault for fault in page.faults if fault.startswith("request")]
     assert_stored_pictures_work(ticks(page))
+    press(cell, "Reset")  # Or the explorer would run it again, as a run from the top would.
     go_live(ticks(page))
 
 
