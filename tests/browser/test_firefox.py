@@ -172,6 +172,7 @@ def test_the_readers_file_is_read(firefox, go_to, tmp_path):
     panel = firefox.find(".own-file")
     (picker := firefox.find("[type=file]", panel)).send_keys(str(file))
     firefox.find("td", panel, "2.5")
+    firefox.settle()  # The file is read at once, with no window.
     assert picker.get_property("value").endswith("mine.csv")
     firefox.find("[name=start]", panel).send_keys("0")
     firefox.find("[name=end]", panel).send_keys("5", ENTER)
