@@ -11,6 +11,8 @@ from matplotlib.patches import StepPatch
 from native import code_of, ran, with_what_they_need
 from project import CHAPTERS
 
+pytestmark = pytest.mark.slow
+
 SAID = re.compile(r"[Oo]ff the (top|chart)|leav(es|ing) the (chart|picture)")
 # A ruined firm's last step may end below the chart, and the sentence counts the ruined.
 MAY_FALL = {"ruin_and_premium"}

@@ -160,6 +160,7 @@ def test_such_a_check_is_noticed():
     assert kept_back(["checks.agree(row)\ndef f(): pass", "g = lambda: f()"]) == {"f"}
 
 
+@pytest.mark.slow
 def test_a_wave_changed_without_its_area_says_so():
     sources = changed(notebook("03"), {"return level + swing": "return 4 + swing"})
     with pytest.raises(AssertionError, match="Change wave_area too"), ran(sources):

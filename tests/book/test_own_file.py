@@ -13,6 +13,8 @@ from poissonbook._io.preview import preview
 from poissonbook_site.notebooks.running import execute
 from project import ROOT
 
+pytestmark = pytest.mark.slow
+
 PATH = ROOT / "book/11-your-own-data.ipynb"
 NEW_YEAR = np.datetime64("2023-01-01", "s")
 

@@ -13,6 +13,8 @@ import random_chapters
 from native_page import opened
 from poissonbook_site.live.kernel.session import Session
 
+pytestmark = pytest.mark.slow
+
 NUMPY = "import numpy as np"
 RNG = f"{NUMPY}\nrng = np.random.default_rng(0)"
 CACHED = "import functools\nk = 1\nf = functools.cache(lambda: k)"

@@ -7,6 +7,8 @@ import pytest
 import poissonbook as pb
 from project import ROOT
 
+pytestmark = pytest.mark.slow
+
 PATH = ROOT / "book/workbench.ipynb"
 SAMPLERS = ["top-down", "intervals", "rescaling", "thinning"]
 FIRST_VIEW = [1, 0.5, 2, 8, 4, 3, 7, 3, 1]

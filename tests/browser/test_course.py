@@ -19,6 +19,8 @@ from poissonbook_site.printing.manuscript import manuscript
 from project import run, succeed
 from servers import jupyterlab
 
+pytestmark = pytest.mark.full
+
 TYPE_EACH = """(form, cases) => cases.map(([key, text]) => {
     form.dataset.key = key;
     form.querySelector("input").value = text;
@@ -61,7 +63,6 @@ def answer_box(page):
     return page.locator(".checker input"), page.locator(".checker [role=status]")
 
 
-@pytest.mark.full
 def test_answers_and_ticks_survive_a_reload_and_reach_another_tab(page):
     box, verdict = answer_box(page)
     other = page.context.new_page()
@@ -82,7 +83,6 @@ def test_answers_and_ticks_survive_a_reload_and_reach_another_tab(page):
     assert page.evaluate("Object.keys(localStorage).filter(key => key.includes('answers'))") == []
 
 
-@pytest.mark.full
 def test_a_changed_problem_keeps_no_tick_and_a_damaged_store_does_no_harm(page):
     box, verdict = answer_box(page)
     store = f"poissonbook:answers:1:{urlsplit(page.url).path.removesuffix('.html')}"

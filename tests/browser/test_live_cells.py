@@ -21,6 +21,8 @@ from live_page import (
 from servers import served
 from teachers_book import CELLS, ENDING, build_teachers_book
 
+pytestmark = pytest.mark.full
+
 FIRST, SECOND = (rng := np.random.default_rng(1)).integers(1000), rng.integers(1000)
 MARKUP = "<img src=x onerror=alert(1)> $x^2$"
 
@@ -251,7 +253,6 @@ def test_too_much_output_is_cut(page):
     assert len(output.text_content()) < 101_000
 
 
-@pytest.mark.full
 def test_a_loop_that_fills_the_memory_is_told_so_and_the_next_run_works(page):
     code = "hoard = []\nwhile True: hoard.append(np.empty(10**4))"
     output = run_cell(cell := cell_number(page, 3), code)
@@ -274,7 +275,6 @@ def test_stop_ends_an_endless_loop_that_shows_its_progress(page):
     expect(run_cell(cell_number(page, 2))).to_have_text(f"first draw: {FIRST}")
 
 
-@pytest.mark.full
 def test_edits_survive_a_reload_and_a_new_edition_and_are_downloaded(visit, tmp_path):
     with served(build_teachers_book(tmp_path, CELLS[:4])) as root:
         page = visit(f"{root}/book/small.html")

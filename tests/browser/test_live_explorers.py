@@ -23,6 +23,8 @@ from poissonbook_site.printing.chromium import FLAGS, LOOPBACK_ONLY, find_chromi
 from servers import served
 from teachers_book import CELLS
 
+pytestmark = pytest.mark.full
+
 COUNT_DRAWS = """explorer => {
     window.draws = 0;
     const watcher = new MutationObserver(changes => window.draws += changes.length);
@@ -167,7 +169,6 @@ def test_a_link_from_edited_code_warns_both_sides(page, visit):
     expect(said(ticks(page))).to_have_text(re.compile(r"^The link is [\w ]+\.$"))
 
 
-@pytest.mark.full
 def test_a_slider_that_moves_while_python_starts_is_followed(page):
     page.evaluate("Book.python.stop()")
     ticks(page).evaluate(MOVE_WHILE_DRAWING)
@@ -227,7 +228,6 @@ def test_from_a_file_the_pictures_work_and_a_line_says_why(visit, teachers_site)
     assert_stored_pictures_work(explorer)
 
 
-@pytest.mark.full
 def test_a_corrupt_runtime_file_is_refused_and_a_mended_one_works(visit, teachers_site, tmp_path):
     site = shutil.copytree(teachers_site, tmp_path / "site")
     packs = [next((site / "_python").glob(f"{name}-*.bin")) for name in ("first", "pandas")]
@@ -249,7 +249,6 @@ def test_a_corrupt_runtime_file_is_refused_and_a_mended_one_works(visit, teacher
         expect(run_cell(cell)).to_have_text("<NA>")
 
 
-@pytest.mark.full
 def test_a_later_chapter_starts_from_the_browsers_cache(browser, site, tmp_path):
     """With a profile on disk, as a reader has. Routing would turn the cache off."""
     flags = [

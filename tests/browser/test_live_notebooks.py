@@ -16,7 +16,7 @@ from live_page import (
 )
 from project import NOTEBOOKS
 
-ALWAYS = ("index", "workbench", "01")  # The rest take minutes, and wait for --full.
+ALWAYS = ("index",)  # The rest take minutes, and wait for --full.
 
 
 @pytest.fixture(

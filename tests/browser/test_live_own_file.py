@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 import poissonbook as pb
 from live_page import DROP, assert_fit_for_all, press, rewrite, run_cell, said
 
+pytestmark = pytest.mark.full
+
 MARKUP = "<img src=x onerror=alert(1)>"
 WITHHELD = "This has not been run on your file."
 HOURS = np.sort(np.random.default_rng(5).uniform(0, 240, 90))
@@ -97,7 +99,6 @@ def test_of_two_files_dropped_while_python_starts_only_the_second_shows(page, pa
     assert_only_read(page, "second.csv", 90)
 
 
-@pytest.mark.full
 def test_a_dropped_file_is_analysed_and_never_leaves_the_browser(page, panel, site, address):
     rows = [f"{MARKUP};{date:%d.%m.%Y %H:%M:%S};1,5" for date in DATES]
     report = drop(panel, name := 'my "log" <b>.csv', "desk;Zeit (ü);size", *rows)
@@ -212,7 +213,6 @@ def test_the_same_file_can_be_picked_again_once_it_is_mended(panel, tmp_path):
         finish(panel)
 
 
-@pytest.mark.full
 def test_a_sheet_of_a_workbook_is_chosen_and_read(panel):
     book, saved = openpyxl.Workbook(), io.BytesIO()
     for sheet, count in [(book.active, 40), (book.create_sheet("Ann's"), 60)]:
@@ -231,7 +231,6 @@ def test_the_books_file_comes_back(page, panel):
     assert_the_books(page, panel)
 
 
-@pytest.mark.full
 def test_a_run_ends_when_another_file_or_the_books_is_asked_for(page, panel):
     drop(panel, "first.csv", "time", *HOURS)
     begin_to_analyse(panel)
@@ -243,7 +242,6 @@ def test_a_run_ends_when_another_file_or_the_books_is_asked_for(page, panel):
     expect(said(panel)).to_have_text("")
 
 
-@pytest.mark.full
 def test_after_a_reload_the_panel_asks_for_the_file_and_keeps_the_typed_settings(page, panel):
     rewrite(settings(page), 'FILE = "mine.csv"\nOPTIONS = {"skip_rows": [2], "window": (0, 240)}')
     page.reload()

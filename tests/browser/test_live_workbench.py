@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from live_page import PHONE, assert_fit_for_all, pixels, press, said, settle
 
+pytestmark = pytest.mark.full
+
 
 @pytest.fixture(scope="module")
 def page(watched, address):
@@ -99,7 +101,6 @@ def test_a_formula_with_jumps_has_its_mean(bench, formula, mean):
     expect(bench).to_contain_text(f"against a mean of {mean}.0.")
 
 
-@pytest.mark.full
 def test_after_a_stop_the_books_picture_is_dimmed_until_it_fits_the_controls(page, bench):
     type_formula(bench, "2")
     page.evaluate("Book.python.stop()")
