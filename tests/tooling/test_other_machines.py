@@ -43,7 +43,8 @@ def test_a_clone_with_autocrlf_has_the_same_bytes_and_its_scripts_run(tmp_path):
     names = output("git", "-C", clone, "ls-files", "-z").split("\0")[:-1]
     assert [n for n in names if (clone / n).read_bytes() != (ROOT / n).read_bytes()] == []
     assert "usage: python3 run.py" in output(clone / "run.py", "--help")
-    for name in ("chromium", "firefox-esr", "python3"):  # So that it installs and tests nothing.
+    # With these, it installs and tests nothing.
+    for name in ("chromium", "firefox-esr", "WebKitWebDriver", "Xvfb", "python3"):
         write_program(tmp_path / "bin" / name)
     path = f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}"
     assert output(clone / ".ci/run", PATH=path).startswith("run.py test --full")
