@@ -75,7 +75,7 @@ def build(root: Path, *, preview: Callable[[], Popen[str]] | None = None) -> Pat
         reused = _prepare_draft(root, settings, files, reuse=bool(preview) and not own_machinery)
         if not reused:
             print("Building the book. The first build takes a few minutes.", flush=True)
-        log = _run_sphinx(root, (preview or start_worker)(), quiet=reused)
+        log = _run_sphinx(root, (preview or start_worker)(), is_preview=reused)
         _publish(root / "_build/.draft", site)
         is_whole = "Python in the page: left out" not in log
         if not is_whole or fingerprint(source_files(root), settings) != clean:
@@ -122,7 +122,7 @@ def _prepare_draft(root: Path, settings: str, files: list[Path], *, reuse: bool)
     return reuse
 
 
-def _run_sphinx(root: Path, worker: Popen[str], *, quiet: bool) -> str:
+def _run_sphinx(root: Path, worker: Popen[str], *, is_preview: bool) -> str:
     """Show progress and faults as they come, and keep the whole output in a log; return it."""
     log = root / "_build/build.log"
     order = [root, root / "_build/.draft", root / "_build/.draft-doctrees"]
@@ -131,13 +131,13 @@ def _run_sphinx(root: Path, worker: Popen[str], *, quiet: bool) -> str:
     try:
         with log.open("w", encoding="utf-8") as file:
             with suppress(OSError):  # If it has died, its output says why.
-                worker.stdin.write(json.dumps(list(map(str, order))) + "\n")
+                worker.stdin.write(json.dumps([*map(str, order), is_preview]) + "\n")
                 worker.stdin.close()
             for raw in worker.stdout:
                 line = _COLOUR.sub("", raw)
                 file.write(line)
                 if _PROGRESS.match(line):
-                    if not quiet or ": ran" in line:
+                    if not is_preview or ": ran" in line:
                         print(line.rstrip(), flush=True)
                 elif (found := fault(root, line)) and found not in faults:
                     faults.append(found)

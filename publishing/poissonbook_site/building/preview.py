@@ -40,22 +40,24 @@ class Workers:
     """Keeps one ready, since its imports take as long as the rest of a small build."""
 
     def __init__(self) -> None:
-        self._start()
+        self.ready: Popen[str] | None = None
+        self.tools: Snapshot = {}
 
-    def _start(self) -> None:
-        self.tools = snapshot(tool_files())
-        self.ready = start_worker()
+    def prepare(self) -> None:
+        if self.ready is None:
+            self.tools = snapshot(tool_files())
+            self.ready = start_worker()
 
     def take(self) -> Popen[str]:
-        if self.ready.poll() is not None or self.tools != snapshot(tool_files()):
-            self.stop()  # It has loaded code that has since been edited.
-            self._start()
-        worker = self.ready
-        self._start()
-        return worker
+        if self.ready and (self.ready.poll() is not None or self.tools != snapshot(tool_files())):
+            self.stop()  # It has died, or has loaded code that has since been edited.
+        worker, self.ready = self.ready, None
+        return worker or start_worker()
 
     def stop(self) -> None:
-        stop_worker(self.ready)
+        if self.ready:
+            stop_worker(self.ready)
+        self.ready = None
 
 
 class Preview:
@@ -86,6 +88,7 @@ class Preview:
     def watch(self, built_from: Snapshot) -> None:
         restless: set[Path] = set()  # The files that changed during the last build.
         while True:
+            self.workers.prepare()
             time.sleep(_PAUSE)
             now = self.snapshot()
             if now == built_from:
@@ -103,6 +106,7 @@ class Preview:
             written = {path for path in changed & restless if path.suffix not in PAGES}
             built_from = now | {path: after[path] for path in written}
             restless = changed
+            time.sleep(1)  # The page reloads before the next worker takes the processor.
 
 
 class _Handler(Handler):

@@ -6,6 +6,7 @@ preview can start one before there is anything to do.
 
 import gc
 import json
+import os
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -38,7 +39,9 @@ def main() -> int:
     order = sys.stdin.readline()
     if not order:
         return 0
-    root, draft, doctrees = map(Path, json.loads(order))
+    *folders, is_preview = json.loads(order)
+    root, draft, doctrees = map(Path, folders)
+    os.environ["POISSONBOOK_PREVIEW"] = "1" if is_preview else ""  # Its kernels inherit this.
 
     from jupyter_book.sphinx import build_sphinx
 

@@ -4,9 +4,11 @@ This is the `Outlet` of `plots` in the chapter's kernel, while a build runs it.
 """
 
 import hashlib
+import inspect
 import json
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from html import escape
 from itertools import product
 from pathlib import Path
@@ -50,7 +52,7 @@ class Pictures:
         emit_caption(caption)
 
     def explorer(self, make: Callable[[], Frames], caption: str) -> None:
-        emit({"text/html": markup(make())})
+        emit({"text/html": _markup_or_last(make())})
         emit_caption(caption)
 
     def checker(self, prompt: str, key: str) -> None:
@@ -61,6 +63,28 @@ class Pictures:
             "<noscript><p>Checking an answer needs JavaScript.</p></noscript></form>"
         )
         emit({"text/html": form})
+
+
+def _markup_or_last(frames: Frames) -> str:
+    """For a preview, keep the last run's views if the code, the first view and the ends are alike.
+
+    That is evidence and not proof, so a build for publishing draws them all.
+    """
+    picture, _ = frames.picture(frames.first)
+    kept = Path(os.environ["POISSONBOOK_PICTURES"], Path(publish(picture)).stem + ".json")
+    try:
+        code = inspect.getsource(frames.draw)
+    except (OSError, TypeError):
+        return markup(frames)
+    signs = repr([code, frames.alt, outline(frames.sliders, frames.random), frames.summary()])
+    if os.environ.get("POISSONBOOK_PREVIEW"):
+        with suppress(OSError, ValueError):
+            last = json.loads(kept.read_bytes())
+            if last["signs"] == signs:
+                return last["markup"]
+    made = markup(frames)
+    kept.write_text(json.dumps({"signs": signs, "markup": made}), encoding="utf-8")
+    return made
 
 
 def markup(frames: Frames) -> str:

@@ -59,9 +59,11 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
     """Run `notebook` in place, in the folder of `path`, and recheck its live explorers.
 
     A build gives `settings`. Its cells are then watched, and each gets `facts` in its metadata.
+    A preview saves that time, and its page then skips no cell.
     """
+    watched = bool(settings) and not os.environ.get("POISSONBOOK_PREVIEW")
     arguments = ["--log-level=ERROR", "--HistoryManager.enabled=False"]
-    arguments += [f"--ext={_WATCHER}"] if settings else []
+    arguments += [f"--ext={_WATCHER}"] if watched else []
     client = NotebookClient(
         notebook,
         kernel_name="python3",
@@ -82,9 +84,9 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
         _kernels.clients.add(client)  # Not sooner: a kernel killed as it starts is waited for.
         if _kernels.stopping.is_set():
             raise DeadKernelError("stopped")
-        if cell is recheck and settings:
+        if cell is recheck and watched:
             cell.source = "get_ipython().book_facts()"
-        elif cell is recheck and (stored := _digests(notebook)):
+        elif cell is recheck and not settings and (stored := _digests(notebook)):
             cell.source = f"{_RECHECK_EXPLORERS}\n_recheck({stored!r})"
 
     client.on_cell_start = prepare
@@ -112,7 +114,7 @@ def execute(notebook: Any, path: Path, settings: Mapping[str, str]) -> None:
     finally:
         _kernels.clients.discard(client)
         notebook.cells.pop()
-    if settings:
+    if watched:
         _attach_facts(notebook, recheck)
 
 

@@ -6,6 +6,7 @@ packages are all unchanged. An edit of prose alone therefore runs nothing.
 """
 
 import json
+import os
 import shutil
 from pathlib import Path
 from typing import Any
@@ -50,6 +51,8 @@ def run_notebooks(app: Sphinx, *_: Any) -> list[str]:
         code = json.dumps([cell.source for cell in code_cells(notebook)], ensure_ascii=False)
         named = [file for file in others if file.name in code or f"import {file.stem}" in code]
         key = folder / f"{fingerprint(named, inputs, code)}.ipynb"
+        if os.environ.get("POISSONBOOK_PREVIEW") and not key.exists():
+            key = key.with_suffix(".preview.ipynb")  # It takes short cuts, so no build may use it.
         if key.exists():
             return "unchanged"
         (folder / "pictures").mkdir(parents=True, exist_ok=True)
