@@ -7,7 +7,7 @@ import pytest
 
 from project import edit, run, succeed, write_small_book
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.full
 
 CHANGES = {
     "number": ("len(pb.datasets.coal())", "len(pb.datasets.coal()) + 1", 0),

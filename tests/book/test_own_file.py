@@ -71,6 +71,7 @@ def a_long_log_with_nights_off(folder):
 @pytest.mark.parametrize(
     "make", [thirty_numbers, bare_dates_with_marks, a_long_log_with_nights_off]
 )
+@pytest.mark.full
 def test_the_analysis_runs_on_another_file(make, tmp_path):
     file, options, expected = make(tmp_path)
     notebook = nbformat.read(PATH, as_version=4)

@@ -9,6 +9,8 @@ from course import write_course
 from project import edit, succeed
 from servers import started
 
+pytestmark = pytest.mark.full
+
 FILLER = "".join(f"Paragraph number {k}.\\n\\n" for k in range(80))
 TOP = "element => Math.round(element.getBoundingClientRect().top)"
 
@@ -77,7 +79,6 @@ def test_a_fault_is_shown_over_the_last_good_page_until_it_is_mended(root, page)
     expect(notice).to_be_hidden()
 
 
-@pytest.mark.full
 def test_a_changed_cell_and_a_new_number_end_as_in_a_clean_build(root, page, preview):
     edit(root / "book/small.ipynb", "len(pb.datasets.coal())", "1 / 0")
     expect(page.locator("#preview-notice")).to_contain_text("code cell 1: ZeroDivisionError")
