@@ -9,7 +9,7 @@ from answers import keys
 from firefox import started
 from live_page import PIXELS, RUN_THE_REST, SHOWN, STICKING_OUT, assert_as_stored
 from poissonbook.plots._checker import unseal
-from poissonbook_site.notebooks.running import code_cells, read
+from poissonbook_site.notebooks.files import code_cells, read
 from project import CHAPTERS, PAGES
 from servers import served
 

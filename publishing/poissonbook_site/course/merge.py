@@ -52,14 +52,17 @@ def _cells(text: str, known: list[Any]) -> list[Any]:
     cells: list[Any] = []
     for kind, tags, source in found:
         source = source.removesuffix("\n")
-        cell = _likest(source, [cell for cell in known if cell.cell_type == kind], kind)
+        taken = {cell.id for cell in cells}
+        alike = [cell for cell in known if cell.cell_type == kind]
+        alike.sort(key=lambda cell: cell.get("id") in taken)  # Of equals, an unused one wins.
+        cell = _likest(source, alike, kind)
         if cell.source != source and kind == "code":
             cell.outputs = []
         cell.source = source
         cell.metadata.pop("tags", None)
         if json.loads(tags):
             cell.metadata.tags = json.loads(tags)
-        if cell.get("id") in (None, *(other.id for other in cells)):
+        if cell.get("id") in (None, *taken):
             cell.id = nbformat.v4.new_raw_cell().id
         cells.append(cell)
     return cells
