@@ -2,8 +2,9 @@
 
     .venv/bin/python benchmarks/preview.py [01 09 ...]
 
-Each time runs from saving the file until the page that is open in Chromium has reloaded and holds
-the change. A chapter's own time is that of running it as `refresh` does, with no pictures stored.
+Each time runs from saving the file to the first frame in which the page that is open in Chromium
+has the change. Its formulas are typeset after that, as at any visit. A chapter's own time is that
+of running it as `refresh` does, with no pictures stored.
 """
 
 import json
@@ -16,7 +17,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from time import perf_counter, sleep
+from time import perf_counter, sleep, time
 from typing import Any
 
 from playwright.sync_api import Error, Page, sync_playwright
@@ -29,6 +30,12 @@ from poissonbook_site.printing.chromium import FLAGS, LOOPBACK_ONLY, find_chromi
 
 ROOT = Path(__file__).resolve().parents[1]
 TYPING = 8  # Seconds between one change and the next.
+NOTE_THE_FRAME = """requestAnimationFrame(function look() {
+    const words = sessionStorage.getItem("awaited");
+    const isWhole = document.getElementById("preview-notice");
+    if (!isWhole) requestAnimationFrame(look);
+    else if (words && document.body.textContent.includes(words)) window.seenAt = Date.now();
+})"""
 
 
 @contextmanager
@@ -51,13 +58,14 @@ def time_to_appear(page: Page, path: Path, kind: str, line: str, shown: str) -> 
     cell = next(cell for cell in notebook["cells"] if cell["cell_type"] == kind)
     cell["source"] = "".join(cell["source"]) + line
     sleep(TYPING)
-    start = perf_counter()
+    page.evaluate("words => sessionStorage.setItem('awaited', words)", shown)
+    start = time()
     path.write_text(json.dumps(notebook), encoding="utf-8")
-    while perf_counter() - start < 300:
+    while time() - start < 300:
         with suppress(Error):  # The page is reloading.
-            if page.evaluate("words => document.body.textContent.includes(words)", shown):
-                return perf_counter() - start
-        sleep(0.1)
+            if (seen := page.evaluate("window.seenAt")) and seen / 1000 > start:
+                return seen / 1000 - start
+        sleep(0.5)
     raise TimeoutError(f"{shown!r} never appeared in {path.name}")
 
 
@@ -76,6 +84,7 @@ def main(names: list[str]) -> None:
         chapters = sorted((root / "book").glob("[0-9]*.ipynb"))
         options = {"executable_path": find_chromium(), "args": FLAGS + LOOPBACK_ONLY}
         page = playwright.chromium.launch(**options).new_page()  # type: ignore[arg-type]
+        page.add_init_script(NOTE_THE_FRAME)
         print("| Chapter | Sentence, s | Cell, s | Chapter's own run, s | Cell, less that |")
         print("|---|--:|--:|--:|--:|")
         with previewed(root) as address:

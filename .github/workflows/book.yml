@@ -75,7 +75,6 @@ jobs:
         if: env.BOOK_COLAB_BRANCH != ''
         run: |
           tar -xf _build/artifact.tar -C _build
-          python3 publishing/poissonbook_site/notebooks/reader/publish.py \
-            _build/_notebooks "$BOOK_COLAB_BRANCH"
+          python3 publishing/poissonbook_site/notebooks/reader/publish.py _build/_notebooks "$BOOK_COLAB_BRANCH"
       - id: pages
         uses: actions/deploy-pages@v5

@@ -19,7 +19,11 @@ TOP = "element => Math.round(element.getBoundingClientRect().top)"
 def root(browser, tmp_path_factory):
     notebook = write_course(root := tmp_path_factory.mktemp("preview"))
     edit(notebook, "First words.", f"First words.\\n\\n{FILLER}")
-    edit(root / "book/front.md", "# Front\n", "# Front\n\nBy {prf:ref}`def-second`.\n")
+    edit(
+        root / "book/front.md",
+        "# Front\n",
+        "# Front\n\nBy {prf:ref}`def-second`, {numref}`sec-tall`.\n",
+    )
     return root
 
 

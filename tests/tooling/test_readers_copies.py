@@ -80,7 +80,8 @@ def book(tmp_path_factory):
     (root / "book/data/private.csv").write_text("a secret")
     (root / "book/front.md").write_text("# Front\n\n```{bibliography}\n```\n")
     macros = r"macros: { R: '\mathbb{R}', pair: ['(#1, \R)', 1], unused: u }"
-    edit(root / "_config.yml", "tex: { packages", f"tex: {{ {macros}, packages")
+    with (root / "_config.yml").open("a", encoding="utf-8") as config:  # It ends under `sphinx:`.
+        config.write(f"  config:\n    mathjax3_config: {{ tex: {{ {macros} }} }}\n")
     succeed("-m", "poissonbook", "build", root, **SETTINGS)
     return root
 

@@ -37,9 +37,11 @@
     return scrollTo({ top: scrolled, behavior: "instant" });
   }
 
+  const place = JSON.parse(sessionStorage.getItem(PLACE));
+  sessionStorage.removeItem(PLACE);
+  if (place) scrollBack(place); // At once, since the formulas of a long page take seconds.
+
   async function returnToPlace() {
-    const place = JSON.parse(sessionStorage.getItem(PLACE));
-    sessionStorage.removeItem(PLACE);
     if (!place) return;
     const folds = all(FOLDS);
     for (const [k, fold] of folds.length === place.open.length ? folds.entries() : []) {

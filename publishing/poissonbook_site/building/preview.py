@@ -134,8 +134,9 @@ class _Handler(Handler):
             super().do_GET()
 
     def _send_page(self, page: bytes, site: str, status: HTTPStatus = HTTPStatus.OK) -> None:
-        script = f'<script defer src="/_preview/script.js" data-site="{site}"></script></head>'
-        self._send("text/html", page.replace(b"</head>", script.encode(), 1), status)
+        script = f'<script src="/_preview/script.js" data-site="{site}"></script>'
+        body, end, rest = page.rpartition(b"</body>")
+        self._send("text/html", body + script.encode() + end + rest if end else page, status)
 
     def _send(self, kind: str, content: bytes, status: HTTPStatus = HTTPStatus.OK) -> None:
         self.send_response(status)

@@ -18,9 +18,20 @@ _SLOW = """
     sphinx_exercise sphinxcontrib.bibtex sphinx.ext.autodoc sphinx.ext.napoleon
     sphinx_jupyterbook_latex IPython.lib.lexers
 """
+# Unless these are registered, pybtex searches every installed package for them at each citation.
+_STYLES = (
+    ("pybtex.backends", "docutils"),
+    ("pybtex.backends", "plaintext"),
+    ("pybtex.style.formatting", "plain"),
+    ("pybtex.style.labels", "number"),
+    ("pybtex.style.names", "last"),
+    ("pybtex.style.names", "plain"),
+    ("pybtex.style.sorting", "author_year_title"),
+)
 
 
 def import_ahead() -> None:
+    from pybtex.plugin import find_plugin, register_plugin
     from sphinx.application import builtin_extensions
 
     from ..sphinx import PARTS
@@ -29,6 +40,9 @@ def import_ahead() -> None:
     for name in (*builtin_extensions, *_SLOW.split(), *own):
         with suppress(Exception):  # If it is needed, Sphinx will say what is wrong with it.
             import_module(name)
+    for group, name in _STYLES:
+        with suppress(Exception):
+            register_plugin(group, name, find_plugin(group, name), force=True)
 
 
 def main() -> int:

@@ -18,6 +18,7 @@ PARTS = (
     "findings",
     "numbers",
     "left_out",
+    "quick_numbers",
     "front",
     "maths",
     "names",
