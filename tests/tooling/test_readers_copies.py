@@ -18,7 +18,7 @@ from course import write_course
 from poissonbook_site.notebooks.reader.first_cells import fetch_cell, install_cell
 from poissonbook_site.notebooks.reader.wheel import wheel_name
 from poissonbook_site.sphinx.launch import colab_branch, site_address
-from project import ROOT, edit, run, succeed
+from project import ROOT, run, succeed
 from readers_copies import chapter_code, check_copy, prose, read, rendered
 from servers import served
 
