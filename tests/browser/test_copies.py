@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from project import CHAPTERS, NOTEBOOKS, write_small_book
 from readers_copies import chapter_code, check_copy, prose, read, rendered
 from servers import jupyterlab
-from teachers_book import CELLS
+from teachers_book import CELLS, ENDING
 
 pytestmark = pytest.mark.full
 
@@ -53,7 +53,8 @@ def test_a_readers_edit_is_downloaded_in_the_copy(visit, teachers_page, teachers
     with page.expect_download() as download:
         page.locator(".live-page").get_by_role("button", name="Download notebook").click()
     mine, copy = read(download.value.path()), read(teachers_site / "_notebooks/book/small.ipynb")
-    assert [cell.source for cell in chapter_code(mine)] == [CELLS[0], "print(2)", *CELLS[2:]]
+    expected = [CELLS[0], "print(2)", *CELLS[2:], *ENDING]
+    assert [cell.source for cell in chapter_code(mine)] == expected
     assert mine.cells[:4] == copy.cells[:4] and prose(mine) == prose(copy)
     assert [cell.id for cell in mine.cells[2:4]] == ["reader-install", "reader-files"]
 

@@ -37,7 +37,9 @@ def test_a_copied_link_gives_the_view_that_was_shared(visit, address_at_root, li
     explorers = visit(f"{address_at_root}/{link}").locator(".explorer")
     place = int(link.partition("explorer=")[2].partition("&")[0]) - 1
     go_live(explorers.nth(place))
-    assert explorers.nth(place).evaluate(VIEW) == view
+    shown = explorers.nth(place).evaluate(VIEW)
+    assert shown["readout"].startswith(view["readout"])  # A later edition may add a sentence.
+    assert shown | {"readout": view["readout"]} == view
 
 
 def test_a_copy_with_its_own_machinery_runs_python_and_prints_itself(visit, tmp_path):
