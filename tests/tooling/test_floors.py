@@ -49,5 +49,6 @@ def test_installing_the_library_replaces_none_of_them(python):
 @pytest.mark.parametrize("part", ["book", "lib", "tests/library"])
 def test_the_chapters_the_examples_and_the_library_pass(python, part):
     options = ["--nbval", "--nbval-current-env", "--doctest-modules"]
+    options += ["--ignore=lib/poissonbook/_cli"]  # Its imports need the book extra.
     options += ["-q", "--tb=short", "-p", "no:cacheprovider"]
     assert " passed" in succeed("-m", "pytest", *options, part, python=python, cwd=ROOT)
