@@ -14,7 +14,6 @@ from sphinx.application import Sphinx
 
 from ..building.sources import fingerprint, settings_fingerprint
 from .execute import last_run
-from .labels import labels
 from .notebooks import is_notebook
 
 _LABELS = ""  # The entry that stands for all numbers and titles. No page has this name.
@@ -24,7 +23,7 @@ def connect(app: Sphinx) -> None:
     record = _Record(Path(app.doctreedir, "sound-pages.json"))
     app.connect("env-get-outdated", record.pages_to_read)
     app.connect("env-before-read-docs", record.note_read)
-    app.connect("env-get-updated", record.pages_to_write, priority=900)  # Once they are numbered.
+    app.connect("env-get-updated", record.pages_to_write, priority=900)  # After `note_labels`.
     app.connect("build-finished", record.finish, priority=999)
 
 
@@ -49,7 +48,7 @@ class _Record:
         return sorted(env.book_changed)
 
     def pages_to_write(self, app: Sphinx, env: Any) -> list[str]:
-        self.now[_LABELS] = fingerprint([], json.dumps(labels(env)), repr(_citations(env)))
+        self.now[_LABELS] = fingerprint([], json.dumps(env.book_labels), repr(_citations(env)))
         if not self._strike_out([_LABELS]):
             return []
         env.book_changed = set(env.found_docs)

@@ -15,6 +15,7 @@ from ..errors import CommandError
 
 BINDER, GITLAB = "https://mybinder.org", "https://gitlab.com/"
 COLAB, GITHUB = "https://colab.research.google.com", "https://github.com/"
+SITE_ADDRESS = re.compile(r"https?://[^\s/?#@]+(/[^\s?#]*)?")
 
 
 class Branch(NamedTuple):
@@ -54,7 +55,7 @@ def set_buttons(app: Sphinx, config: Config) -> None:
 def site_address(config: Config) -> str:
     """Where the site will be published, with a last slash, or "" if that is not known."""
     address = os.environ.get("BOOK_SITE_URL", "").strip()
-    if address and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", address):
+    if address and not SITE_ADDRESS.fullmatch(address):
         raise ExtensionError(
             "BOOK_SITE_URL must be the address of the site's folder, such as "
             "https://owner.github.io/name; unset it if that is not known"

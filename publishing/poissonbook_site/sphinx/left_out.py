@@ -19,6 +19,7 @@ from sphinx.util import logging
 from ..building.settings import read_config
 from ..course.edition import TITLE
 from .labels import Target, as_text, full_book, labels, note_ids
+from .launch import SITE_ADDRESS
 
 logger = logging.getLogger(__name__)
 _NOTE = "left-out-note"
@@ -34,7 +35,7 @@ def connect(app: Sphinx) -> None:
 
 def read_address(app: Sphinx, config: Config) -> None:
     address = str(read_config(app.srcdir).get("full_book_url") or config.full_book_url).strip()
-    if address and not re.fullmatch(r"https?://[^\s/?#@]+(/[^\s?#]*)?", address):
+    if address and not SITE_ADDRESS.fullmatch(address):
         raise ExtensionError(
             "full_book_url in _config.yml must be the address of the full book's site, such as "
             "https://owner.github.io/name. Leave it empty if that is not known"
